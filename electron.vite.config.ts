@@ -1,0 +1,37 @@
+import react from '@vitejs/plugin-react';
+import { defineConfig } from 'electron-vite';
+
+const CHANNELS = ['production', 'qa', 'development'];
+
+export default defineConfig(({ mode: channel }) => {
+  if (!CHANNELS.includes(channel)) throw new Error(`--mode must be one of ${CHANNELS.join(', ')}`);
+  const out = `out/${channel}`;
+  const output = { format: 'cjs', entryFileNames: '[name].cjs', dynamicImportInCjs: false } as const;
+  // keytar is native, and the last two are optional add-ons of ws.
+  const external = ['electron', 'keytar', 'bufferutil', 'utf-8-validate'];
+  // The targets are those of Electron 25, the oldest runtime that the tests use.
+  return {
+    main: {
+      define: { __CHANNEL__: JSON.stringify(channel) },
+      build: {
+        target: 'node18',
+        outDir: `${out}/main`,
+        externalizeDeps: false,
+        rolldownOptions: { external, output },
+      },
+    },
+    preload: {
+      build: { target: 'node18', outDir: `${out}/preload`, rolldownOptions: { output } },
+    },
+    renderer: {
+      plugins: [react()],
+      build: {
+        target: 'chrome114',
+        outDir: `${out}/renderer`,
+        minify: true,
+        assetsInlineLimit: 0,
+        modulePreload: false,
+      },
+    },
+  };
+});

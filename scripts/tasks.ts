@@ -1,0 +1,89 @@
+import { join, resolve } from 'node:path';
+import { runToEnd } from '../bin/node-runtime.js';
+import { messageOf } from '../src/core/parse.ts';
+import { runIsolated } from '../src/demo/namespace.ts';
+import { PROJECT_ROOT } from '../src/demo/project.ts';
+import { ensureRuntime } from '../src/demo/runtime.ts';
+import { build } from './build.ts';
+import { installSystemPackages } from './system-packages.ts';
+import { TOOLS } from './tools.ts';
+
+type Task = (args: string[]) => Promise<number>;
+
+const node = (args: string[], env?: NodeJS.ProcessEnv): Promise<number> =>
+  runToEnd(process.execPath, args, env);
+
+async function inOrder(...steps: (() => Promise<number>)[]): Promise<number> {
+  for (const step of steps) {
+    const status = await step();
+    if (status !== 0) return status;
+  }
+  return 0;
+}
+
+async function setUp(purpose: 'demo' | 'tests'): Promise<void> {
+  installSystemPackages(purpose);
+  await ensureRuntime();
+  await build('production');
+}
+
+const TASKS: Record<string, Task> = {
+  async setup() {
+    await setUp('tests');
+    return 0;
+  },
+  async build([channel = 'production']) {
+    await build(channel);
+    return 0;
+  },
+  async start(args) {
+    await setUp('demo');
+    return node([join(PROJECT_ROOT, 'bin', 'pinline.js'), 'demo', ...args]);
+  },
+  async dev(args) {
+    await setUp('demo');
+    const { executable } = await ensureRuntime();
+    const sandbox = process.getuid?.() === 0 ? ['--noSandbox'] : [];
+    const options = ['--watch', '--entry', 'out/development/main/index.cjs', ...sandbox];
+    return node([TOOLS.electronVite, 'dev', ...options, '--', ...args], {
+      ...process.env,
+      ELECTRON_EXEC_PATH: executable,
+    });
+  },
+  test: () =>
+    inOrder(
+      () => run('unit', []),
+      () => run('e2e', []),
+    ),
+  async unit(args) {
+    await setUp('tests');
+    return runIsolated([TOOLS.vitest, 'run', ...args]);
+  },
+  async e2e(args) {
+    await setUp('tests');
+    return runIsolated([TOOLS.playwright, 'test', ...args]);
+  },
+  vectors: (args) =>
+    node(['scripts/vectors/run.ts', ...args.map((path) => resolve(process.env.INIT_CWD ?? '.', path))]),
+  lint: () =>
+    inOrder(
+      () => node([TOOLS.eslint, '--max-warnings=0', '.']),
+      () => node([TOOLS.prettier, '--check', '.']),
+    ),
+  format: () => node([TOOLS.prettier, '--write', '--log-level=warn', '.']),
+  typecheck: () => node([TOOLS.tsc]),
+};
+
+function run(name: string, args: string[]): Promise<number> {
+  const task = TASKS[name];
+  if (!task) throw new Error(`there is no task "${name}"`);
+  return task(args);
+}
+
+process.chdir(PROJECT_ROOT);
+try {
+  process.exitCode = await run(process.argv[2] ?? '', process.argv.slice(3));
+} catch (error) {
+  console.error(`pinline: ${messageOf(error)}`);
+  process.exitCode = 2;
+}

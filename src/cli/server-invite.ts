@@ -1,0 +1,5 @@
+import { makeInvitationLink } from '../server/invite.ts';
+
+export async function run({ dir }: { dir: string }): Promise<void> {
+  console.log(await makeInvitationLink(dir));
+}

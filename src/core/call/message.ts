@@ -1,0 +1,99 @@
+import { z } from 'zod';
+import { fromBase64, fromHex, toBase64, utf8 } from '../bytes.ts';
+import { sign, verify } from '../ed25519.ts';
+import { tryJson } from '../parse.ts';
+import { addressSchema, base64Schema, randomIdSchema, type Address } from '../protocol/names.ts';
+import type { Envelope } from '../protocol/signaling.ts';
+import { MAX_KEY_EPOCH } from '../sframe/media-frame.ts';
+
+export const MESSAGE_LIFETIME_MS = 60_000;
+export const CLOCK_TOLERANCE_MS = 120_000;
+
+const exchangeKeySchema = base64Schema(1216);
+
+const endReasonSchema = z.enum([
+  'hungUp',
+  'declined',
+  'cancelled',
+  'busy',
+  'noAnswer',
+  'unverified',
+  'failed',
+  'answeredElsewhere',
+]);
+export type EndReason = z.infer<typeof endReasonSchema>;
+
+const bodySchema = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('invite'), video: z.boolean(), exchangeKey: exchangeKeySchema }),
+  z.object({ type: z.literal('ringing') }),
+  z.object({ type: z.literal('accept'), exchangeKey: exchangeKeySchema }),
+  z.object({
+    type: z.literal('key'),
+    epoch: z.int().min(0).max(MAX_KEY_EPOCH),
+    encapsulation: base64Schema(1120),
+    ciphertext: base64Schema(48),
+  }),
+  z.object({
+    type: z.literal('devices'),
+    sequence: z.int().min(0),
+    microphone: z.boolean(),
+    camera: z.boolean(),
+  }),
+  // A reason from a later release still ends the call.
+  z.object({ type: z.literal('end'), reason: endReasonSchema.catch('hungUp') }),
+]);
+export type CallBody = z.infer<typeof bodySchema>;
+export type BodyOf<Type extends CallBody['type']> = Extract<CallBody, { type: Type }>;
+
+export const routingSchema = z.object({
+  callId: randomIdSchema,
+  from: addressSchema,
+  /** Without a device, the message is for all devices of that person. */
+  to: addressSchema.partial({ device: true }),
+});
+
+const messageSchema = routingSchema.extend({ id: randomIdSchema, expires: z.int(), body: bodySchema });
+export type CallMessage = z.infer<typeof messageSchema>;
+
+const signedBytes = (payload: string): Uint8Array => utf8(`pinline/call-message/v1\n${payload}`);
+
+export function signCallMessage(message: CallMessage, secretKey: Uint8Array): Envelope {
+  const payload = JSON.stringify(message);
+  return { v: 1, kind: 'call', payload, signature: toBase64(sign(signedBytes(payload), secretKey)) };
+}
+
+export type DropReason = 'malformed' | 'forged' | 'misdirected' | 'stale' | 'repeated';
+
+/**
+ * Lets each fresh message for this device through once. It shows that `from.device` signed the message;
+ * whether that device belongs to `from.handle` is for the gate to say.
+ */
+export class CallInbox {
+  readonly #self: Address;
+  readonly #seenUntil = new Map<string, number>();
+
+  constructor(self: Address) {
+    this.#self = self;
+  }
+
+  open(envelope: Envelope, now: number): { message: CallMessage } | { dropped: DropReason } {
+    const message = tryJson(messageSchema, envelope.payload);
+    if (!message) return { dropped: 'malformed' };
+    const { from, to } = message;
+    if (!verify(fromBase64(envelope.signature), signedBytes(envelope.payload), fromHex(from.device))) {
+      return { dropped: 'forged' };
+    }
+    if (to.handle !== this.#self.handle || (to.device ?? this.#self.device) !== this.#self.device) {
+      return { dropped: 'misdirected' };
+    }
+    const validUntil = message.expires + CLOCK_TOLERANCE_MS;
+    const validFrom = message.expires - MESSAGE_LIFETIME_MS - CLOCK_TOLERANCE_MS;
+    if (now > validUntil || now < validFrom) return { dropped: 'stale' };
+
+    for (const [key, until] of this.#seenUntil) if (now > until) this.#seenUntil.delete(key);
+    const key = `${from.device}/${message.id}`;
+    if (this.#seenUntil.has(key)) return { dropped: 'repeated' };
+    this.#seenUntil.set(key, validUntil);
+    return { message };
+  }
+}

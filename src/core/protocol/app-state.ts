@@ -1,0 +1,76 @@
+// What the main process tells the window. None of it is secret.
+import type { CallPhase, Direction } from '../call/machine.ts';
+import type { RefusalName } from '../pinning/verdict.ts';
+import type { ApiErrorName, Contact } from './api.ts';
+
+export type Channel = 'production' | 'qa' | 'development';
+
+export type VaultFileName = 'account' | 'trust' | 'contacts' | 'history';
+
+export type StorageProblem =
+  | { cause: 'keychainUnavailable' | 'diskFailed' }
+  | { cause: 'missing' | 'damaged' | 'rolledBack' | 'newerFormat'; file: VaultFileName | 'identity' };
+
+export type Failure =
+  | { kind: 'refused'; reason: RefusalName }
+  | { kind: 'server'; reason: ApiErrorName }
+  | { kind: 'storage'; problem: StorageProblem }
+  | { kind: 'invalidInput'; detail: string }
+  | { kind: 'unreachable' | 'profileMismatch' | 'notAllowed' | 'internal' };
+
+export type Screen =
+  | { name: 'starting' }
+  | { name: 'join' }
+  | { name: 'storageProblem'; problem: StorageProblem; canRebuild: boolean; dataFolder: string }
+  | { name: 'home'; handle: string; displayName: string; serverName: string };
+
+export type Connection = { status: 'connecting' | 'online' } | { status: 'failed'; failure: Failure };
+
+export interface ContactView extends Omit<Contact, 'publicKeyHashs'> {
+  /** How many of this person's devices the trust store holds. */
+  trustedDevices: number;
+}
+
+export interface DeviceState {
+  microphone: boolean;
+  camera: boolean;
+}
+
+export interface CallView {
+  id: string;
+  direction: Direction;
+  peer: string;
+  video: boolean;
+  phase: CallPhase;
+  peerDevices?: DeviceState;
+}
+
+export const CALL_OUTCOMES = [
+  'completed',
+  'missed',
+  'declined',
+  'cancelled',
+  'busy',
+  'noAnswer',
+  'blocked',
+  'failed',
+] as const;
+
+export interface HistoryEntry {
+  id: string;
+  direction: Direction;
+  peer: string;
+  video: boolean;
+  outcome: (typeof CALL_OUTCOMES)[number];
+  startedAt: number;
+  seconds: number;
+}
+
+export interface AppState {
+  channel: Channel;
+  screen: Screen;
+  connection: Connection;
+  contacts: ContactView[];
+  history: HistoryEntry[];
+  call: CallView | null;
+}

@@ -1,0 +1,72 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+
+/** What one synthetic microphone plays and one synthetic camera shows, so that a listener can tell whose it is. */
+export interface TestSignal {
+  hertz: number;
+  colour: [red: number, green: number, blue: number];
+}
+
+export const TEST_SIGNALS = {
+  alice: { hertz: 520, colour: [200, 90, 50] },
+  bob: { hertz: 1240, colour: [50, 100, 200] },
+} satisfies Record<string, TestSignal>;
+
+const SAMPLE_RATE = 48_000;
+const [WIDTH, HEIGHT, FRAMES] = [320, 180, 30];
+
+/** The tone pulses, because noise suppression would learn and remove a steady one. */
+function toneWav(hertz: number): Buffer {
+  const samples = Int16Array.from({ length: SAMPLE_RATE }, (_, index) => {
+    const seconds = index / SAMPLE_RATE;
+    return (
+      12_000 * Math.max(0, Math.sin(2 * Math.PI * 2 * seconds)) * Math.sin(2 * Math.PI * hertz * seconds)
+    );
+  });
+  const header = Buffer.from('RIFF....WAVEfmt ....................data....');
+  header.writeUInt32LE(36 + samples.byteLength, 4);
+  header.writeUInt32LE(16, 16);
+  header.writeUInt16LE(1, 20); // PCM
+  header.writeUInt16LE(1, 22); // mono
+  header.writeUInt32LE(SAMPLE_RATE, 24);
+  header.writeUInt32LE(SAMPLE_RATE * 2, 28);
+  header.writeUInt16LE(2, 32);
+  header.writeUInt16LE(16, 34);
+  header.writeUInt32LE(samples.byteLength, 40);
+  return Buffer.concat([header, Buffer.from(samples.buffer)]);
+}
+
+/** A plain colour with a white bar that moves across it, in BT.601. */
+function pictureY4m([red, green, blue]: TestSignal['colour']): Buffer {
+  const luma = 16 + 0.257 * red + 0.504 * green + 0.098 * blue;
+  const chroma = [
+    128 - 0.148 * red - 0.291 * green + 0.439 * blue,
+    128 + 0.439 * red - 0.368 * green - 0.071 * blue,
+  ];
+  const frames = Array.from({ length: FRAMES }, (_, frame) => {
+    const plane = Buffer.alloc(WIDTH * HEIGHT, luma);
+    for (let row = 0; row < HEIGHT; row++)
+      plane.fill(235, row * WIDTH + frame * 10, row * WIDTH + frame * 10 + 12);
+    return [
+      Buffer.from('FRAME\n'),
+      plane,
+      ...chroma.map((value) => Buffer.alloc((WIDTH * HEIGHT) / 4, value)),
+    ];
+  });
+  return Buffer.concat([
+    Buffer.from(`YUV4MPEG2 W${WIDTH} H${HEIGHT} F15:1 Ip A1:1 C420jpeg\n`),
+    ...frames.flat(),
+  ]);
+}
+
+/** Writes the signal into `dir`, and returns the Chromium switches that make it the microphone and camera. */
+export async function syntheticDevices(dir: string, signal: TestSignal): Promise<string[]> {
+  const [sound, picture] = [join(dir, 'microphone.wav'), join(dir, 'camera.y4m')];
+  await writeFile(sound, toneWav(signal.hertz));
+  await writeFile(picture, pictureY4m(signal.colour));
+  return [
+    '--use-fake-device-for-media-stream',
+    `--use-file-for-fake-audio-capture=${sound}`,
+    `--use-file-for-fake-video-capture=${picture}`,
+  ];
+}

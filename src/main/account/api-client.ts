@@ -1,0 +1,110 @@
+import type { z } from 'zod';
+import { tryJson } from '../../core/parse.ts';
+import {
+  ApiError,
+  apiErrorSchema,
+  challengeSchema,
+  contactListSchema,
+  enrolmentBytes,
+  sessionSchema,
+  signInBytes,
+  type Contact,
+  type EnrolRequest,
+  type SignInRequest,
+} from '../../core/protocol/api.ts';
+import { Unreachable } from '../failures.ts';
+import type { HttpResponse } from '../transport/capped-fetch.ts';
+import type { Transport } from '../transport/transport.ts';
+import type { DeviceKey } from './device-key.ts';
+
+const MAX_ANSWER_BYTES = 4 * 1024 * 1024;
+
+export type ContactChange = 'request' | 'accept' | 'decline' | 'remove';
+
+function bodyOf({ status, body }: HttpResponse): string {
+  const text = body.toString('utf8');
+  if (status >= 200 && status < 300) return text;
+  const refusal = tryJson(apiErrorSchema, text);
+  throw refusal
+    ? new ApiError(refusal.error, refusal.message)
+    : new Unreachable(`the server answered ${status}`);
+}
+
+function parsed<T>(schema: z.ZodType<T>, text: string): T {
+  const answer = tryJson(schema, text);
+  if (answer === undefined) throw new Unreachable('the answer is not readable');
+  return answer;
+}
+
+/** The server's REST routes. It signs in when it needs to. */
+export class ApiClient {
+  readonly #transport: Pick<Transport, 'fetch'>;
+  readonly #key: DeviceKey;
+  #token: Promise<string> | undefined;
+
+  constructor(transport: Pick<Transport, 'fetch'>, key: DeviceKey) {
+    this.#transport = transport;
+    this.#key = key;
+  }
+
+  async enrol(details: Omit<EnrolRequest, 'device' | 'signature'>): Promise<void> {
+    const signature = this.#key.sign(enrolmentBytes(details));
+    await this.#anonymous('/api/enrol', { ...details, device: this.#key.id, signature });
+  }
+
+  token(): Promise<string> {
+    return (this.#token ??= this.#signIn().catch((error: unknown) => {
+      this.forgetToken();
+      throw error;
+    }));
+  }
+
+  forgetToken(): void {
+    this.#token = undefined;
+  }
+
+  async contacts(): Promise<Contact[]> {
+    return parsed(contactListSchema, await this.#signedIn('api', '/api/contacts')).contacts;
+  }
+
+  async changeContact(change: ContactChange, handle: string): Promise<Contact[]> {
+    return parsed(contactListSchema, await this.#signedIn('api', `/api/contacts/${change}`, { handle }))
+      .contacts;
+  }
+
+  /** Asks the log's own origin. The answer is unverified text. */
+  lookUpKeys(handle: string): Promise<string> {
+    return this.#signedIn('log', '/api/get-public-keys', { targets: [handle] });
+  }
+
+  async createCall(callId: string, callee: string): Promise<void> {
+    await this.#signedIn('api', '/api/calls', { callId, callee });
+  }
+
+  async leaveCall(callId: string): Promise<void> {
+    await this.#signedIn('api', '/api/calls/leave', { callId });
+  }
+
+  async #signIn(): Promise<string> {
+    const { challenge } = parsed(challengeSchema, await this.#anonymous('/api/challenge', {}));
+    const request: SignInRequest = {
+      challenge,
+      device: this.#key.id,
+      signature: this.#key.sign(signInBytes(challenge)),
+    };
+    return parsed(sessionSchema, await this.#anonymous('/api/sign-in', request)).token;
+  }
+
+  async #anonymous(path: string, body: object): Promise<string> {
+    return bodyOf(await this.#transport.fetch('api', path, { body, maxBytes: MAX_ANSWER_BYTES }));
+  }
+
+  async #signedIn(service: 'api' | 'log', path: string, body?: object): Promise<string> {
+    const send = async (): Promise<HttpResponse> =>
+      this.#transport.fetch(service, path, { token: await this.token(), body, maxBytes: MAX_ANSWER_BYTES });
+    const response = await send();
+    if (response.status !== 401) return bodyOf(response);
+    this.forgetToken();
+    return bodyOf(await send());
+  }
+}

@@ -1,0 +1,37 @@
+import { MESSAGE_LIFETIME_MS, type CallBody, type CallMessage } from '../../core/call/message.ts';
+import type { Emit } from '../../core/protocol/ipc.ts';
+import type { Address } from '../../core/protocol/names.ts';
+import { destinationOf } from '../../core/protocol/signaling.ts';
+import { randomId } from '../../node/random-id.ts';
+import type { ApiClient } from '../account/api-client.ts';
+import type { Contacts } from '../account/contacts.ts';
+import type { DeviceKey } from '../account/device-key.ts';
+import type { StateStore } from '../state-store.ts';
+import type { Signaling } from '../transport/signaling.ts';
+import type { Transport } from '../transport/transport.ts';
+import type { Gate } from '../trust/gate.ts';
+import type { History } from './history.ts';
+
+export interface CallServices {
+  self: Address;
+  key: DeviceKey;
+  api: ApiClient;
+  transport: Transport;
+  signaling: Signaling;
+  gate: Gate;
+  contacts: Contacts;
+  history: History;
+  state: StateStore;
+  emit: Emit;
+}
+
+export function sendCallMessage(
+  services: CallServices,
+  callId: string,
+  to: CallMessage['to'],
+  body: CallBody,
+): void {
+  const { self, key, signaling } = services;
+  const message = { id: randomId(), callId, from: self, to, expires: Date.now() + MESSAGE_LIFETIME_MS, body };
+  signaling.send(destinationOf(to), key.signCallMessage(message));
+}

@@ -1,0 +1,37 @@
+import type { KeyComparison } from '../../core/call/gate.ts';
+import type { CallProblem } from '../../core/call/machine.ts';
+import { ProofError } from '../../core/transparency/errors.ts';
+import { failureOf } from '../failures.ts';
+import type { Gate } from '../trust/gate.ts';
+
+export type Screening = KeyComparison | { result: 'blocked'; problem: CallProblem };
+
+/** `otherwise` names the party that did not answer. */
+export function problemOf(error: unknown, otherwise: 'logUnreachable' | 'serverUnreachable'): CallProblem {
+  if (error instanceof ProofError) return { kind: 'proofFailed', error: error.reason, detail: error.message };
+  const failure = failureOf(error);
+  if (failure.kind === 'refused') return { kind: 'connectionRefused', reason: failure.reason };
+  if (failure.kind === 'storage') return { kind: 'storageFailed' };
+  if (
+    failure.kind === 'server' &&
+    (failure.reason === 'mediaUnavailable' || failure.reason === 'notAContact')
+  ) {
+    return { kind: failure.reason };
+  }
+  return { kind: otherwise };
+}
+
+/** Takes a person through the gate. `callingDevice` is the key that signed an invite in their name. */
+export async function screen(gate: Gate, handle: string, callingDevice?: string): Promise<Screening> {
+  try {
+    const keys = await gate.prove(handle);
+    if (callingDevice && !keys.devices.some(({ id }) => id === callingDevice)) {
+      const detail = 'the call is signed by a key that the log does not list for this person';
+      return { result: 'blocked', problem: { kind: 'proofFailed', error: 'unlistedDevice', detail } };
+    }
+    if (keys.devices.length === 0) return { result: 'blocked', problem: { kind: 'noDevices' } };
+    return await gate.compare(keys);
+  } catch (error) {
+    return { result: 'blocked', problem: problemOf(error, 'logUnreachable') };
+  }
+}

@@ -1,0 +1,43 @@
+import { InvalidInput, messageOf } from '../core/parse.ts';
+import { ConnectionRefused } from '../core/pinning/verdict.ts';
+import { ApiError } from '../core/protocol/api.ts';
+import type { Failure, StorageProblem } from '../core/protocol/app-state.ts';
+import { log } from './log.ts';
+
+/** No usable answer came. This is never evidence of an attack. */
+export class Unreachable extends Error {}
+
+/** The profile is not the one that the invitation names. */
+export class ProfileMismatch extends Error {}
+
+/** The window asked for something that the present state does not allow. */
+export class NotAllowed extends Error {}
+
+export class StorageError extends Error {
+  readonly problem: StorageProblem;
+
+  constructor(problem: StorageProblem) {
+    super(problem.cause);
+    this.problem = problem;
+  }
+}
+
+export function failureOf(error: unknown): Failure {
+  if (error instanceof ConnectionRefused) return { kind: 'refused', reason: error.reason };
+  if (error instanceof ApiError) return { kind: 'server', reason: error.reason };
+  if (error instanceof StorageError) return { kind: 'storage', problem: error.problem };
+  if (error instanceof InvalidInput) return { kind: 'invalidInput', detail: error.message };
+  if (error instanceof Unreachable) return { kind: 'unreachable' };
+  if (error instanceof ProfileMismatch) return { kind: 'profileMismatch' };
+  if (error instanceof NotAllowed) return { kind: 'notAllowed' };
+  log('unexpected error', { cause: messageOf(error) });
+  return { kind: 'internal' };
+}
+
+/** For work that nobody waits for, and that a later event repeats. */
+export function inBackground(task: string, work: Promise<unknown>): void {
+  work.catch((error: unknown) => log('background task failed', { task, kind: failureOf(error).kind }));
+}
+
+export const asConnectionError = (error: unknown): Error =>
+  error instanceof ConnectionRefused ? error : new Unreachable(messageOf(error));

@@ -1,0 +1,46 @@
+import type { CallEvent } from '../../core/call/machine.ts';
+import type { Account } from '../account/account.ts';
+import { serverNamedIn } from '../account/join.ts';
+import type { Application } from '../application.ts';
+import type { Call } from '../calls/call.ts';
+import { NotAllowed } from '../failures.ts';
+import type { Handlers } from './registrar.ts';
+
+function allowed(tookEffect: boolean): void {
+  if (!tookEffect) throw new NotAllowed();
+}
+
+export function handlersFor(application: Application): Handlers {
+  const account = (): Account => {
+    if (!application.account) throw new NotAllowed();
+    return application.account;
+  };
+  const call = (callId: string): Call => account().calls.named(callId);
+  const dispatch = (callId: string, event: CallEvent): void => allowed(call(callId).dispatch(event));
+
+  return {
+    'app.getState': () => application.state.current,
+    'storage.retry': () => application.load(),
+    'storage.rebuild': () => application.rebuild(),
+    'invitation.preview': ({ link }) => ({ server: serverNamedIn(link) }),
+    'invitation.accept': (request) => application.join(request),
+    'contacts.request': ({ handle }) => account().contacts.change('request', handle),
+    'contacts.accept': ({ handle }) => account().contacts.change('accept', handle),
+    'contacts.decline': ({ handle }) => account().contacts.change('decline', handle),
+    'contacts.remove': ({ handle }) => account().contacts.change('remove', handle),
+    'call.start': ({ handle, video }) => account().calls.place(handle, video),
+    'call.answer': ({ callId, video }) => allowed(call(callId).answer(video)),
+    'call.hangUp': ({ callId }) => dispatch(callId, { type: 'hangUp' }),
+    'call.acceptKeys': ({ callId }) => dispatch(callId, { type: 'acceptKeys' }),
+    'call.retry': ({ callId }) => dispatch(callId, { type: 'retry' }),
+    'call.dismiss': ({ callId }) => account().calls.dismiss(callId),
+    'media.open': ({ callId }) => call(callId).openMedia(),
+    'media.sendToJanus': ({ callId, message }) => call(callId).sendToJanus(message),
+    'media.report': ({ callId, state }) =>
+      dispatch(
+        callId,
+        state === 'connected' ? { type: 'mediaConnected', now: Date.now() } : { type: 'mediaFailed' },
+      ),
+    'media.setDevices': ({ callId, ...devices }) => call(callId).announceDevices(devices),
+  };
+}

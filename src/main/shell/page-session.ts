@@ -1,0 +1,70 @@
+import { readFile } from 'node:fs/promises';
+import { extname, join } from 'node:path';
+import { protocol, type Session } from 'electron';
+import { freshSession } from '../transport/sessions.ts';
+
+const SCHEME = 'app';
+const DEV_SERVER = __CHANNEL__ === 'development' ? process.env.ELECTRON_RENDERER_URL : undefined;
+const PAGE_ROOT = `${DEV_SERVER ?? `${SCHEME}://pinline`}/`;
+export const PAGE_URL = `${PAGE_ROOT}index.html`;
+
+const CONTENT_SECURITY_POLICY = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  "img-src 'self'",
+  "font-src 'self'",
+  "worker-src 'self'",
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'none'",
+].join('; ');
+
+const CONTENT_TYPES: Record<string, string> = {
+  '.html': 'text/html; charset=utf-8',
+  '.js': 'text/javascript',
+  '.css': 'text/css',
+  '.svg': 'image/svg+xml',
+  '.woff2': 'font/woff2',
+};
+
+/** Must run before the app is ready. */
+export function declarePageScheme(): void {
+  protocol.registerSchemesAsPrivileged([{ scheme: SCHEME, privileges: { standard: true, secure: true } }]);
+}
+
+export const isPageUrl = (url: string | undefined): boolean => url?.startsWith(PAGE_ROOT) ?? false;
+
+async function serveFile(pageFolder: string, url: string): Promise<Response> {
+  const path = url.slice(PAGE_ROOT.length);
+  const type = CONTENT_TYPES[extname(path)];
+  const isBuiltFile = isPageUrl(url) && /^(assets\/)?\w[\w.-]*$/.test(path);
+  const content = type && isBuiltFile && (await readFile(join(pageFolder, path)).catch(() => undefined));
+  if (!content) return new Response('Not found', { status: 404 });
+  return new Response(content, {
+    headers: {
+      'content-type': type,
+      'content-security-policy': CONTENT_SECURITY_POLICY,
+      'x-content-type-options': 'nosniff',
+    },
+  });
+}
+
+/** The window's session: it can load the app's own files and nothing else, and capture only during a call. */
+export function createPageSession(pageFolder: string, mayCapture: () => boolean): Session {
+  const session = freshSession();
+  session.protocol.handle(SCHEME, (request) => serveFile(pageFolder, request.url));
+  session.webRequest.onBeforeRequest(({ url }, answer) => {
+    const isDevTooling =
+      DEV_SERVER !== undefined && (isPageUrl(url.replace(/^ws/, 'http')) || url.startsWith('devtools:'));
+    answer({ cancel: !isPageUrl(url) && !isDevTooling });
+  });
+  session.setPermissionRequestHandler((_contents, permission, answer, details) => {
+    // Screen capture also asks for "media", but names no device type.
+    const namesDevices = 'mediaTypes' in details && (details.mediaTypes?.length ?? 0) > 0;
+    answer(permission === 'media' && namesDevices && isPageUrl(details.requestingUrl) && mayCapture());
+  });
+  session.setPermissionCheckHandler((_contents, permission) => permission === 'media' && mayCapture());
+  session.on('will-download', (event) => event.preventDefault());
+  return session;
+}

@@ -1,0 +1,28 @@
+import { StorageError } from '../failures.ts';
+
+// Long enough to type a keychain password; a keychain call can also hang for ever.
+const TIMEOUT_MS = 60_000;
+
+/** Each method throws a StorageError when the keychain cannot do it. */
+export interface Keychain {
+  /** A cancelled unlock looks like a missing entry, so a missing entry is a failure too. */
+  read(account: string): Promise<string>;
+  write(account: string, value: string): Promise<void>;
+}
+
+async function withKeytar<T>(use: (keytar: typeof import('keytar')) => Promise<T | null>): Promise<T> {
+  let timer: NodeJS.Timeout | undefined;
+  const result = await Promise.race([
+    // Loaded late, so that a machine without libsecret gets a message rather than a crash.
+    import('keytar').then((module) => use(module.default)).catch(() => null),
+    new Promise<null>((resolve) => (timer = setTimeout(() => resolve(null), TIMEOUT_MS))),
+  ]);
+  clearTimeout(timer);
+  if (result === null) throw new StorageError({ cause: 'keychainUnavailable' });
+  return result;
+}
+
+export const systemKeychain = (service: string): Keychain => ({
+  read: (account) => withKeytar((keytar) => keytar.getPassword(service, account)),
+  write: (account, value) => withKeytar((keytar) => keytar.setPassword(service, account, value)),
+});

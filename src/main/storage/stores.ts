@@ -1,0 +1,71 @@
+// What each vault file holds.
+import { z } from 'zod';
+import { contactSchema } from '../../core/protocol/api.ts';
+import { CALL_OUTCOMES, type StorageProblem, type VaultFileName } from '../../core/protocol/app-state.ts';
+import { deviceIdSchema, handleSchema, randomIdSchema } from '../../core/protocol/names.ts';
+import { Stored } from './stored.ts';
+import type { Vault } from './vault.ts';
+
+const versioned = z.object({ version: z.literal(1) });
+
+const enrolmentSchema = z.object({ handle: handleSchema, displayName: z.string(), profile: z.string() });
+export type Enrolment = z.infer<typeof enrolmentSchema>;
+
+const accountSchema = versioned.extend({ enrolment: enrolmentSchema.optional() });
+
+const trustSchema = versioned.extend({
+  /** Earlier records were lost, so having none for someone does not mean that they are new. */
+  rebuilt: z.boolean(),
+  records: z.array(
+    z.object({ handle: handleSchema, devices: z.array(z.object({ id: deviceIdSchema, name: z.string() })) }),
+  ),
+});
+
+const contactsSchema = versioned.extend({ contacts: z.array(contactSchema) });
+
+const historySchema = versioned.extend({
+  calls: z.array(
+    z.object({
+      id: randomIdSchema,
+      direction: z.enum(['incoming', 'outgoing']),
+      peer: handleSchema,
+      video: z.boolean(),
+      outcome: z.enum(CALL_OUTCOMES),
+      startedAt: z.int(),
+      seconds: z.int(),
+    }),
+  ),
+});
+
+export interface Stores {
+  account: Stored<z.infer<typeof accountSchema>>;
+  trust: Stored<z.infer<typeof trustSchema>>;
+  contacts: Stored<z.infer<typeof contactsSchema>>;
+  history: Stored<z.infer<typeof historySchema>>;
+}
+
+export async function loadStores(vault: Vault): Promise<Stores> {
+  return {
+    account: await Stored.load(vault, 'account', accountSchema, { version: 1 }),
+    trust: await Stored.load(vault, 'trust', trustSchema, { version: 1, rebuilt: false, records: [] }),
+    contacts: await Stored.load(vault, 'contacts', contactsSchema, { version: 1, contacts: [] }),
+    history: await Stored.load(vault, 'history', historySchema, { version: 1, calls: [] }),
+  };
+}
+
+const REBUILT = {
+  trust: { version: 1, rebuilt: true, records: [] },
+  contacts: { version: 1, contacts: [] },
+  history: { version: 1, calls: [] },
+} satisfies Partial<Record<VaultFileName, object>>;
+
+/** The file behind a problem, if the account can go on without what it held. */
+export function rebuildableFile(problem: StorageProblem): keyof typeof REBUILT | undefined {
+  if (!('file' in problem) || problem.cause === 'newerFormat') return undefined;
+  return problem.file in REBUILT ? (problem.file as keyof typeof REBUILT) : undefined;
+}
+
+export async function rebuildFile(vault: Vault, name: keyof typeof REBUILT): Promise<void> {
+  await vault.keepCopyOf(name);
+  await vault.write(name, JSON.stringify(REBUILT[name]));
+}

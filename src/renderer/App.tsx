@@ -1,0 +1,38 @@
+import { useEffect, type ReactNode } from 'react';
+import type { AppState } from '../core/protocol/app-state.ts';
+import { appState } from './app-state.ts';
+import { Home } from './home/Home.tsx';
+import { useObservable } from './observable.ts';
+import { Join } from './setup/Join.tsx';
+import { StorageTrouble } from './setup/StorageTrouble.tsx';
+import { text } from './text/en.ts';
+
+function CurrentScreen({ state }: { state: AppState }): ReactNode {
+  switch (state.screen.name) {
+    case 'starting':
+      return null;
+    case 'join':
+      return <Join />;
+    case 'storageProblem':
+      return <StorageTrouble screen={state.screen} />;
+    case 'home':
+      return <Home state={state} self={state.screen} />;
+  }
+}
+
+export function App(): ReactNode {
+  const state = useObservable(appState);
+  const handle = state?.screen.name === 'home' ? state.screen.handle : undefined;
+  useEffect(() => {
+    document.title = handle ? `${text.appName} · @${handle}` : text.appName;
+  }, [handle]);
+  if (!state) return null;
+  return (
+    <>
+      {state.channel !== 'production' && (
+        <header className="channel-banner">{text.channelBanner[state.channel]}</header>
+      )}
+      <CurrentScreen state={state} />
+    </>
+  );
+}

@@ -1,0 +1,93 @@
+import { Phone, PhoneOff, Video, X } from 'lucide-react';
+import { useEffect, type ReactNode } from 'react';
+import type { CallView } from '../../core/protocol/app-state.ts';
+import { tell } from '../bridge.ts';
+import { currentMedia } from '../media/current-media.ts';
+import { useObservable } from '../observable.ts';
+import { text } from '../text/en.ts';
+import { Portrait, type Person } from '../widgets/Avatar.tsx';
+import { CallBlocked, KeysChanged } from './GateDialogs.tsx';
+import { LiveCall } from './LiveCall.tsx';
+import { RoundButton } from './RoundButton.tsx';
+
+const ENDED_SHOWN_MS = 4000;
+
+function statusOf({ phase, direction, video }: CallView): string {
+  switch (phase.name) {
+    case 'verifying':
+      return text.call.verifying;
+    case 'calling':
+      return phase.ringing ? text.call.ringing : text.call.calling;
+    case 'ringing':
+      return video ? text.call.incomingVideo : text.call.incomingVoice;
+    case 'ended': {
+      const wasMissed =
+        direction === 'incoming' && (phase.reason === 'cancelled' || phase.reason === 'noAnswer');
+      return wasMissed ? text.call.missed : text.call.ended[phase.reason];
+    }
+    case 'keysChanged':
+    case 'blocked':
+    case 'connecting':
+    case 'connected':
+      return '';
+  }
+}
+
+function Buttons({ call: { id: callId, phase, direction, video } }: { call: CallView }): ReactNode {
+  if (phase.name === 'ended')
+    return <RoundButton icon={X} label={text.close} onClick={() => tell('call.dismiss', { callId })} />;
+  if (phase.name === 'blocked' || phase.name === 'keysChanged') return null;
+  const refusal = direction === 'incoming' ? text.call.decline : text.cancel;
+  const answer = (withVideo: boolean) => (): void => tell('call.answer', { callId, video: withVideo });
+  return (
+    <>
+      <RoundButton
+        icon={PhoneOff}
+        label={refusal}
+        look="stop"
+        onClick={() => tell('call.hangUp', { callId })}
+      />
+      {phase.name === 'ringing' && video && (
+        <RoundButton icon={Phone} label={text.call.answerWithoutVideo} onClick={answer(false)} />
+      )}
+      {phase.name === 'ringing' && (
+        <RoundButton
+          icon={video ? Video : Phone}
+          label={text.call.answer}
+          look="go"
+          onClick={answer(video)}
+        />
+      )}
+    </>
+  );
+}
+
+export function CallScreen({ call, person }: { call: CallView; person: Person }): ReactNode {
+  const media = useObservable(currentMedia);
+  const { id: callId, phase } = call;
+  useEffect(() => {
+    if (phase.name !== 'ended') return undefined;
+    const timer = setTimeout(() => tell('call.dismiss', { callId }), ENDED_SHOWN_MS);
+    return () => clearTimeout(timer);
+  }, [callId, phase.name]);
+
+  return (
+    <section className={`stage ${phase.name}`} aria-label={text.call.label}>
+      {media ? (
+        <LiveCall call={call} person={person} media={media} />
+      ) : (
+        <>
+          <div className="centre">
+            <Portrait person={person} />
+            <p role="status">{statusOf(call)}</p>
+          </div>
+          <div className="controls">
+            <Buttons call={call} />
+          </div>
+        </>
+      )}
+      {phase.name === 'keysChanged' && <KeysChanged call={call} change={phase.change} />}
+      {phase.name === 'blocked' && <CallBlocked call={call} problem={phase.problem} />}
+    </section>
+  );
+}

@@ -1,0 +1,69 @@
+// Encrypts and decrypts the frames of one call. A frame that it cannot handle is dropped, never passed on.
+import { FrameOpener, FrameSealer, type TrackKind } from '../../core/sframe/media-frame.ts';
+import type {
+  DecryptionReport,
+  EncodedFrame,
+  FrameRoute,
+  FrameStreams,
+  WorkerCommand,
+} from './frame-protocol.ts';
+
+const KINDS = ['audio', 'video'] as const;
+const FAILURES_BEFORE_REPORT = 25;
+
+type Convert = (frame: Uint8Array) => Promise<Uint8Array | undefined>;
+
+const sealers = new Map<TrackKind, FrameSealer>();
+const openers = new Map<string, FrameOpener>();
+
+function openerFor(device: string, kind: TrackKind): FrameOpener {
+  const opener = openers.get(`${device}/${kind}`) ?? new FrameOpener(kind);
+  openers.set(`${device}/${kind}`, opener);
+  return opener;
+}
+
+function decrypter(device: string, kind: TrackKind): Convert {
+  let failures = 0;
+  return async (frame) => {
+    const plain = await openerFor(device, kind).open(frame);
+    const wasDecrypting = failures < FAILURES_BEFORE_REPORT;
+    failures = plain ? 0 : failures + 1;
+    const decrypting = failures < FAILURES_BEFORE_REPORT;
+    if (decrypting !== wasDecrypting) postMessage({ device, kind, decrypting } satisfies DecryptionReport);
+    return plain;
+  };
+}
+
+function pipe(route: FrameRoute, { readable, writable }: FrameStreams): void {
+  const convert: Convert =
+    route.direction === 'send'
+      ? async (frame) => sealers.get(route.kind)?.seal(frame)
+      : decrypter(route.device, route.kind);
+  const transform = new TransformStream<EncodedFrame, EncodedFrame>({
+    async transform(frame, controller) {
+      // One exception would end the stream for good.
+      const converted = await convert(new Uint8Array(frame.data)).catch(() => undefined);
+      if (!converted) return;
+      frame.data = converted.buffer as ArrayBuffer;
+      controller.enqueue(frame);
+    },
+  });
+  // The pipe rejects when the connection closes.
+  readable
+    .pipeThrough(transform)
+    .pipeTo(writable)
+    .catch(() => undefined);
+}
+
+addEventListener('message', ({ data: command }: MessageEvent<WorkerCommand>) => {
+  if (command.type === 'streams') return pipe(command.route, command);
+  for (const kind of KINDS) {
+    if (command.type === 'ownKey') sealers.set(kind, new FrameSealer(command.key, kind));
+    else openerFor(command.device, kind).addKey(command.key);
+  }
+});
+
+addEventListener('rtctransform', (event) => {
+  const { transformer } = event as Event & { transformer: FrameStreams & { options: FrameRoute } };
+  pipe(transformer.options, transformer);
+});

@@ -1,0 +1,51 @@
+import type { CallView } from '../../core/protocol/app-state.ts';
+import { Scope } from '../../core/scope.ts';
+import { appState } from '../app-state.ts';
+
+interface Tone {
+  periodMs: number;
+  notes: { hertz: number; at: number; seconds: number }[];
+}
+
+const RING: Tone = {
+  periodMs: 2400,
+  notes: [659, 831, 988, 831, 988].map((hertz, step) => ({ hertz, at: step * 0.17, seconds: 0.5 })),
+};
+const RING_BACK: Tone = { periodMs: 4000, notes: [{ hertz: 425, at: 0, seconds: 1.4 }] };
+
+function toneFor(call: CallView | null | undefined): Tone | undefined {
+  if (!call) return undefined;
+  const { phase, direction } = call;
+  if (phase.name === 'ringing' || (phase.name === 'keysChanged' && direction === 'incoming')) return RING;
+  return phase.name === 'calling' && phase.ringing ? RING_BACK : undefined;
+}
+
+function play(tone: Tone, scope: Scope): void {
+  const context = new AudioContext();
+  scope.onClose(() => void context.close());
+  const playOnce = (): void => {
+    for (const { hertz, at, seconds } of tone.notes) {
+      const start = context.currentTime + at;
+      const envelope = new GainNode(context, { gain: 0 });
+      envelope.gain.setValueAtTime(0, start).linearRampToValueAtTime(0.2, start + 0.02);
+      envelope.gain.linearRampToValueAtTime(0, start + seconds);
+      const oscillator = new OscillatorNode(context, { frequency: hertz });
+      oscillator.connect(envelope).connect(context.destination);
+      oscillator.start(start);
+      oscillator.stop(start + seconds);
+    }
+  };
+  playOnce();
+  scope.every(tone.periodMs, playOnce);
+}
+
+export function ringWithCalls(): void {
+  let playing: { tone?: Tone; scope: Scope } = { scope: new Scope() };
+  appState.subscribe(() => {
+    const tone = toneFor(appState.get()?.call);
+    if (tone === playing.tone) return;
+    playing.scope.close();
+    playing = { tone, scope: new Scope() };
+    if (tone) play(tone, playing.scope);
+  });
+}

@@ -1,0 +1,79 @@
+import { PhoneCall, Server } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import { text } from '../text/en.ts';
+import { useRequest } from '../use-request.ts';
+import { FailureNote } from '../widgets/FailureNote.tsx';
+import { Field, Form } from '../widgets/Form.tsx';
+
+interface Invitation {
+  link: string;
+  server: string;
+}
+
+function PasteInvitation({ onRead }: { onRead: (invitation: Invitation) => void }): ReactNode {
+  const [link, setLink] = useState('');
+  const { send, failure } = useRequest();
+  const read = async (): Promise<void> => {
+    const result = await send('invitation.preview', { link });
+    if (result.ok) onRead({ link, server: result.value.server });
+  };
+  return (
+    <Form onSubmit={read}>
+      <span className="emblem brand">
+        <PhoneCall aria-hidden />
+      </span>
+      <h1>{text.join.title}</h1>
+      <p>{text.join.lead}</p>
+      <Field
+        label={text.join.link}
+        value={link}
+        onChange={setLink}
+        placeholder="pinline://join?…"
+        autoFocus
+      />
+      <FailureNote failure={failure} />
+      <div className="actions">
+        <button className="primary">{text.join.next}</button>
+      </div>
+    </Form>
+  );
+}
+
+function ConfirmServer({ invitation, onBack }: { invitation: Invitation; onBack: () => void }): ReactNode {
+  const [displayName, setDisplayName] = useState('');
+  const [handle, setHandle] = useState('');
+  const { send, busy, failure } = useRequest();
+  return (
+    <Form onSubmit={() => send('invitation.accept', { link: invitation.link, handle, displayName })}>
+      <span className="emblem neutral">
+        <Server aria-hidden />
+      </span>
+      <h1>{text.join.confirmTitle(invitation.server)}</h1>
+      <p>{text.join.confirmLead}</p>
+      <Field label={text.join.displayName} value={displayName} onChange={setDisplayName} autoFocus />
+      <Field label={text.join.handle} value={handle} onChange={setHandle} hint={text.join.handleHint} />
+      <FailureNote failure={failure} />
+      <div className="actions">
+        <button type="button" onClick={onBack} disabled={busy}>
+          {text.back}
+        </button>
+        <button className="primary" disabled={busy}>
+          {busy ? text.join.busy : text.join.submit}
+        </button>
+      </div>
+    </Form>
+  );
+}
+
+export function Join(): ReactNode {
+  const [invitation, setInvitation] = useState<Invitation>();
+  return (
+    <main className="setup">
+      {invitation ? (
+        <ConfirmServer invitation={invitation} onBack={() => setInvitation(undefined)} />
+      ) : (
+        <PasteInvitation onRead={setInvitation} />
+      )}
+    </main>
+  );
+}

@@ -1,0 +1,49 @@
+import type { CallProblem } from '../../core/call/machine.ts';
+import type { Failure, StorageProblem } from '../../core/protocol/app-state.ts';
+import { text, type Notice } from './en.ts';
+
+export function describeStorage(problem: StorageProblem): Notice {
+  if (!('file' in problem)) return text.storage[problem.cause];
+  return {
+    title: text.storage.fileTitle[problem.cause](text.storage.file[problem.file]),
+    body: problem.cause === 'newerFormat' ? text.storage.update : text.storage.restore,
+  };
+}
+
+const inOneLine = ({ title, body }: Notice): string => `${title}. ${body}`;
+
+export function describeFailure(failure: Failure): string {
+  switch (failure.kind) {
+    case 'refused':
+      return inOneLine(text.refusal[failure.reason]);
+    case 'storage':
+      return inOneLine(describeStorage(failure.problem));
+    case 'server':
+      return (text.serverError as Record<string, string>)[failure.reason] ?? text.failure.server;
+    case 'invalidInput':
+      return text.failure.invalidInput(failure.detail);
+    case 'unreachable':
+    case 'profileMismatch':
+    case 'notAllowed':
+    case 'internal':
+      return text.failure[failure.kind];
+  }
+}
+
+export function describeCallProblem(problem: CallProblem, handle: string): Notice {
+  switch (problem.kind) {
+    case 'logUnreachable':
+    case 'proofFailed':
+    case 'noDevices':
+      return text.gate[problem.kind](handle);
+    case 'connectionRefused':
+      return text.refusal[problem.reason];
+    case 'storageFailed':
+      return text.gate.storageFailed;
+    case 'serverUnreachable':
+      return { title: text.gate.callFailed, body: text.failure.unreachable };
+    case 'mediaUnavailable':
+    case 'notAContact':
+      return { title: text.gate.callFailed, body: text.serverError[problem.kind] };
+  }
+}

@@ -1,0 +1,230 @@
+// Everything that the window says.
+import type { EndReason } from '../../core/call/message.ts';
+import type { RefusalName } from '../../core/pinning/verdict.ts';
+import type { ApiErrorName } from '../../core/protocol/api.ts';
+import type { HistoryEntry } from '../../core/protocol/app-state.ts';
+
+export interface Notice {
+  title: string;
+  body: string;
+}
+
+export const text = {
+  appName: 'Pinline',
+  cancel: 'Cancel',
+  close: 'Close',
+  back: 'Back',
+  retry: 'Retry',
+  details: 'Details',
+  channelBanner: {
+    qa: 'QA build: pinning is off. Not for private calls.',
+    development: 'Development build: pinning is off.',
+  },
+
+  join: {
+    title: 'Welcome to Pinline',
+    lead: 'Private calls on your team’s own server. Paste the invitation you were sent.',
+    link: 'Invitation link',
+    next: 'Continue',
+    confirmTitle: (server: string): string => `Join ${server}?`,
+    confirmLead: 'Pinline has not contacted this server yet. Go on only if you expected this invitation.',
+    handle: 'Handle',
+    handleHint: 'Others use it to find you: 2 to 32 letters, digits, dots, dashes or underscores.',
+    displayName: 'Your name',
+    submit: 'Join',
+    busy: 'Joining…',
+  },
+
+  contacts: {
+    tab: 'Contacts',
+    add: 'Add contact',
+    addLead: 'They get a request, and you can call each other once they accept.',
+    handle: 'Their handle',
+    send: 'Send request',
+    search: 'Search',
+    noMatch: 'Nobody matches your search.',
+
+    none: 'No contacts yet',
+    noneLead: (handle: string): string => `Add a colleague by their handle, or tell them yours: @${handle}`,
+    pick: 'Who would you like to call?',
+    pickLead: 'Choose a contact. Every call is verified and encrypted end to end.',
+    wantsToConnect: 'Wants to add you',
+    requested: 'Request sent',
+    incomingLead: 'Anyone can choose any name, so check the handle before you accept.',
+    outgoingLead: 'You can call once they accept your request.',
+    notAContact: 'Not in your contacts.',
+    accept: 'Accept',
+    decline: 'Decline',
+    withdraw: 'Withdraw request',
+    remove: 'Remove contact',
+    removeTitle: (handle: string): string => `Remove @${handle}?`,
+    removeLead: 'You will not be able to call each other until one of you sends a new request.',
+    keysStored: (devices: number): string =>
+      `Keys verified for ${devices === 1 ? '1 device' : `${devices} devices`}`,
+    keysPending: 'Keys will be verified before your first call',
+  },
+
+  history: {
+    tab: 'Recent',
+    title: 'Recent calls',
+    none: 'Calls you make and receive appear here.',
+    direction: { incoming: 'Incoming', outgoing: 'Outgoing' },
+    outcome: {
+      missed: 'Missed',
+      declined: 'Declined',
+      cancelled: 'Cancelled',
+      busy: 'Busy',
+      noAnswer: 'No answer',
+      blocked: 'Blocked: keys not proven',
+      failed: 'Failed',
+    } satisfies Record<Exclude<HistoryEntry['outcome'], 'completed'>, string>,
+  },
+
+  call: {
+    label: 'Call',
+    voice: 'Voice call',
+    video: 'Video call',
+    verifying: 'Verifying keys…',
+    calling: 'Calling…',
+    ringing: 'Ringing…',
+    incomingVoice: 'Incoming voice call',
+    incomingVideo: 'Incoming video call',
+    connecting: 'Connecting…',
+    duration: 'Call duration',
+    encrypted: 'Verified and encrypted',
+    answer: 'Answer',
+    answerWithoutVideo: 'Voice only',
+    decline: 'Decline',
+    hangUp: 'Hang up',
+    mute: 'Mute',
+    unmute: 'Unmute',
+    cameraOn: 'Start video',
+    cameraOff: 'Stop video',
+    peerMuted: 'Muted',
+    ownPicture: 'Your picture',
+    peerPicture: 'Their picture',
+    peerSound: 'Their sound',
+    noMicrophone: 'No microphone could be opened, so they cannot hear you.',
+    noCamera: 'No camera could be opened, so they cannot see you.',
+    undecryptable: 'What arrives from them cannot be decrypted, so it is not played.',
+    missed: 'Missed call',
+    ended: {
+      hungUp: 'Call ended',
+      declined: 'Call declined',
+      cancelled: 'Call cancelled',
+      busy: 'On another call',
+      noAnswer: 'No answer',
+      unverified: 'Their app could not verify your keys',
+      failed: 'The connection was lost',
+      answeredElsewhere: 'Answered on another device',
+    } satisfies Record<EndReason, string>,
+  },
+
+  gate: {
+    changedTitle: 'Identity keys changed',
+    changedLead: (handle: string): string =>
+      `@${handle} has different devices from those you last verified. That is normal after a new computer, but it could be someone else. If in doubt, ask them another way first.`,
+    added: 'Added',
+    removed: 'Removed',
+    endCall: 'End call',
+    accept: 'Accept & continue',
+    logUnreachable: (handle: string): Notice => ({
+      title: 'Can’t verify',
+      body: `The key server did not answer, so Pinline could not check the keys of @${handle}. Check your connection and try again.`,
+    }),
+    proofFailed: (handle: string): Notice => ({
+      title: 'Someone may be listening',
+      body: `The server could not prove that these keys belong to @${handle}, so the call was stopped. No sound or picture was sent. Tell them and your administrator another way.`,
+    }),
+    noDevices: (handle: string): Notice => ({
+      title: 'Can’t verify',
+      body: `The key server lists no device for @${handle}, so there is nobody to call.`,
+    }),
+    storageFailed: {
+      title: 'Can’t save the keys',
+      body: 'Pinline could not write to its trust store. Unlock your keychain, check that the disk has room, and try again.',
+    },
+    callFailed: 'The call could not be made',
+  },
+
+  connection: {
+    online: 'Connected',
+    connecting: 'Connecting…',
+    offline: 'Offline',
+    refused: 'Connection refused',
+  },
+  retrying: 'Pinline keeps trying by itself.',
+
+  refusal: {
+    proxyDetected: {
+      title: 'A proxy is in the way',
+      body: 'Pinline never connects through a proxy, so nothing was sent. Turn the proxy off, or exempt your server from it.',
+    },
+    unknownHost: {
+      title: 'Unknown server',
+      body: 'Your server profile has no pins for this address, so nothing was sent. Ask your administrator for a new profile.',
+    },
+    untrustedChain: {
+      title: 'The server’s certificate is not trusted',
+      body: 'It is expired, for another name or from an unknown issuer, so nothing was sent. Check your clock, try another network, or tell your administrator.',
+    },
+    pinMismatch: {
+      title: 'The server’s key is not the pinned one',
+      body: 'Someone may be posing as your server, so nothing was sent. Try another network, and tell your administrator.',
+    },
+  } satisfies Record<RefusalName, Notice>,
+
+  failure: {
+    unreachable: 'The server cannot be reached. Check your connection.',
+    profileMismatch:
+      'The server’s profile does not match the invitation. Someone may be posing as the server, so your invitation code was not sent.',
+    notAllowed: 'That is not possible right now.',
+    internal: 'Something went wrong in Pinline. Try again.',
+    invalidInput: (detail: string): string => `That doesn’t look right: ${detail}.`,
+    server: 'The server refused the request. Try again later.',
+  },
+
+  serverError: {
+    invalidInvitation: 'This invitation has been used or has expired. Ask for a new one.',
+    handleTaken: 'That handle is taken. Choose another.',
+    unknownHandle: 'Nobody on this server has that handle.',
+    noSuchRequest: 'That request has been withdrawn.',
+    notAContact: 'This person is no longer one of your contacts.',
+    mediaUnavailable: 'This server cannot carry calls yet. Its administrator needs to install Janus.',
+    unauthorized: 'The server does not accept this device. Tell your administrator.',
+    rateLimited: 'Too many attempts. Wait a minute and try again.',
+  } satisfies Partial<Record<ApiErrorName, string>>,
+  addSelf: 'That is your own handle.',
+
+  storage: {
+    keychainUnavailable: {
+      title: 'Unlock your keychain',
+      body: 'Pinline keeps your keys in the system keychain, which is locked or not running. Unlock it and try again. Nothing has been lost or changed.',
+    },
+    diskFailed: {
+      title: 'Pinline can’t use its data folder',
+      body: 'Check that the disk has room and that you may read and write the folder, then try again.',
+    },
+    file: {
+      account: 'account file',
+      identity: 'identity record',
+      trust: 'trust store',
+      contacts: 'contact list',
+      history: 'call history',
+    },
+    fileTitle: {
+      missing: (file: string): string => `Your ${file} is missing`,
+      damaged: (file: string): string => `Your ${file} is damaged`,
+      rolledBack: (file: string): string => `Your ${file} was replaced by an older copy`,
+      newerFormat: (file: string): string => `Your ${file} is from a newer Pinline`,
+    },
+    restore:
+      'Pinline will not make calls without it. Put back the latest copy if you have one, then try again.',
+    update: 'Update Pinline to open it. Nothing has been changed.',
+    rebuild: 'Go on without it',
+    rebuildTrust:
+      'If you go on without it, Pinline asks you to confirm each contact’s keys at your next call.',
+    folder: (path: string): string =>
+      `Data folder: ${path}. To start again with a new invitation, quit Pinline and move this folder away.`,
+  },
+};

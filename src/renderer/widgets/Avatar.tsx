@@ -1,0 +1,38 @@
+import type { ReactNode } from 'react';
+
+export interface Person {
+  handle: string;
+  displayName: string;
+}
+
+const TINTS = 6;
+const graphemes = new Intl.Segmenter();
+
+function initialsOf(name: string): string {
+  const initial = (word: string): string => graphemes.segment(word).containing(0)?.segment ?? '';
+  return name.split(/\s+/, 2).map(initial).join('').toLocaleUpperCase();
+}
+
+const tintOf = (handle: string): number =>
+  Array.from(handle).reduce((sum, letter) => sum + letter.charCodeAt(0), 0) % TINTS;
+
+export function Avatar({ person, large = false }: { person: Person; large?: boolean }): ReactNode {
+  return (
+    <span className={`avatar tint-${tintOf(person.handle)}${large ? ' large' : ''}`} aria-hidden>
+      {initialsOf(person.displayName)}
+    </span>
+  );
+}
+
+/** A display name is not vouched for, so it never stands without the handle. */
+export function Portrait({ person }: { person: Person }): ReactNode {
+  return (
+    <div className="portrait">
+      <Avatar person={person} large />
+      <h1>
+        <bdi>{person.displayName}</bdi>
+      </h1>
+      <p className="handle">@{person.handle}</p>
+    </div>
+  );
+}

@@ -1,0 +1,45 @@
+import rateLimit from '@fastify/rate-limit';
+import type { FastifyInstance, FastifyRequest, RouteShorthandOptions } from 'fastify';
+import { ApiError } from '../../core/protocol/api.ts';
+import type { Address } from '../../core/protocol/names.ts';
+import type { Database } from '../store/schema.ts';
+import { findSession } from '../store/sessions.ts';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    public?: boolean;
+  }
+}
+
+const callers = new WeakMap<FastifyRequest, Address>();
+
+export const PUBLIC: RouteShorthandOptions = { config: { public: true } };
+
+/** Counted per device, or per address on a public route. */
+export const perMinute = (max: number, options: RouteShorthandOptions = {}): RouteShorthandOptions => ({
+  config: { ...options.config, rateLimit: { max, timeWindow: 60_000 } },
+});
+
+export function callerOf(request: FastifyRequest): Address {
+  const caller = callers.get(request);
+  if (!caller) throw new ApiError('unauthorized', 'sign in first');
+  return caller;
+}
+
+/** Every route needs a sign-in unless it is marked PUBLIC, so a new route is closed by default. */
+export async function controlAccess(app: FastifyInstance, db: Database): Promise<void> {
+  app.addHook('onRequest', async (request) => {
+    if (request.routeOptions.config.public) return;
+    const token = /^Bearer (\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
+    const caller = token && (await findSession(db, token));
+    if (!caller) throw new ApiError('unauthorized', 'sign in first');
+    callers.set(request, caller);
+  });
+  await app.register(rateLimit, {
+    max: 1200,
+    timeWindow: 60_000,
+    keyGenerator: (request) => callers.get(request)?.device ?? request.ip,
+    errorResponseBuilder: (_request, { after }) =>
+      new ApiError('rateLimited', `too many requests; retry in ${after}`),
+  });
+}

@@ -1,0 +1,71 @@
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { z } from 'zod';
+import { InvalidInput, parseJson } from '../core/parse.ts';
+import { hostForUrl, hostSchema } from '../core/pinning/host.ts';
+import { base64Schema } from '../core/protocol/names.ts';
+import { decodeTextFile } from '../core/text-file.ts';
+import { readUserFile } from '../node/user-file.ts';
+
+export const portSchema = z.int().min(1).max(65535);
+
+const configSchema = z.strictObject({
+  version: z.literal(1),
+  host: hostSchema,
+  port: portSchema,
+  /** For a server behind a port forward. */
+  listen: z.strictObject({ address: z.string().optional(), port: portSchema.optional() }).optional(),
+  media: z
+    .strictObject({
+      publicAddress: z.union([z.ipv4(), z.ipv6()]).optional(),
+      ports: z.tuple([portSchema, portSchema]).optional(),
+    })
+    .optional(),
+});
+export type ServerConfig = z.infer<typeof configSchema>;
+
+const secretsSchema = z.object({
+  version: z.literal(1),
+  logOrigin: z.string(),
+  logKey: base64Schema(32),
+  vrfKey: base64Schema(32),
+  challengeKey: base64Schema(32),
+});
+export type ServerSecrets = z.infer<typeof secretsSchema>;
+
+const FILES = {
+  config: 'server.json',
+  secrets: 'secrets.json',
+  database: 'pinline.sqlite',
+  anchor: 'ca.pem',
+  tls: 'tls',
+  profiles: 'profiles',
+  janus: 'janus',
+};
+export type ServerPaths = Record<keyof typeof FILES, string>;
+
+export const pathsIn = (dir: string): ServerPaths =>
+  Object.fromEntries(
+    Object.entries(FILES).map(([role, name]) => [role, join(resolve(dir), name)]),
+  ) as ServerPaths;
+
+export interface ServerDirectory {
+  paths: ServerPaths;
+  config: ServerConfig;
+  secrets: ServerSecrets;
+}
+
+export const originOf = ({ host, port }: ServerConfig): string =>
+  new URL(`https://${hostForUrl(host)}:${port}`).origin;
+
+export async function openServerDirectory(dir: string): Promise<ServerDirectory> {
+  const paths = pathsIn(dir);
+  if (!existsSync(paths.config)) {
+    throw new InvalidInput(`${paths.config}: no such file; make a server with "pinline server init"`);
+  }
+  return {
+    paths,
+    config: await readUserFile(paths.config, (bytes) => parseJson(configSchema, decodeTextFile(bytes))),
+    secrets: await readUserFile(paths.secrets, (bytes) => parseJson(secretsSchema, decodeTextFile(bytes))),
+  };
+}

@@ -1,0 +1,94 @@
+import { concatBytes, fromBase64, toBase64 } from '../../core/bytes.ts';
+import { signCheckpoint } from '../../core/transparency/checkpoint.ts';
+import { inclusionNodes } from '../../core/transparency/inclusion.ts';
+import { encodeLeaf, type KeyEntry } from '../../core/transparency/key-entry.ts';
+import { leafHash } from '../../core/transparency/merkle.ts';
+import type { NoteSigner } from '../../core/transparency/note.ts';
+import { encodeEntryBundle, TILE_HEIGHT, TILE_WIDTH, type Tile } from '../../core/transparency/tiles.ts';
+import { formatTlogProof } from '../../core/transparency/tlog-proof.ts';
+import { vrfProve } from '../../core/transparency/vrf.ts';
+import type { ServerSecrets } from '../directory.ts';
+import type { Database } from '../store/schema.ts';
+import { nodeHashes, storeLeafHash, treeSize } from './tree-store.ts';
+
+export interface SignedTree {
+  size: number;
+  note: string;
+}
+
+/** The append-only log of device keys. The database is its only state. */
+export class KeyLog {
+  readonly #db: Database;
+  readonly #signer: NoteSigner;
+  readonly #vrfKey: Uint8Array;
+  #lastSigned: SignedTree | undefined;
+
+  constructor(db: Database, secrets: ServerSecrets) {
+    this.#db = db;
+    this.#signer = { name: secrets.logOrigin, secretKey: fromBase64(secrets.logKey) };
+    this.#vrfKey = fromBase64(secrets.vrfKey);
+  }
+
+  /** Returns the entry's index. */
+  async append(transaction: Database, vrfInput: Uint8Array, publicKey: Uint8Array): Promise<number> {
+    const { output, proof } = vrfProve(this.#vrfKey, vrfInput);
+    const position = await treeSize(transaction);
+    await transaction
+      .insertInto('log_entries')
+      .values({ position, vrf_hash: output, public_key: publicKey, vrf_proof: proof })
+      .execute();
+    await storeLeafHash(transaction, position, leafHash(encodeLeaf(output, publicKey)));
+    return position;
+  }
+
+  /** Reads outside any transaction, so it signs only leaves that are committed and durable. */
+  async checkpoint(): Promise<SignedTree> {
+    const size = await treeSize(this.#db);
+    if (this.#lastSigned?.size === size) return this.#lastSigned;
+    const [root] = await nodeHashes(this.#db, [{ begin: 0n, end: BigInt(size) }]);
+    const checkpoint = { origin: this.#signer.name, size: BigInt(size), root: root as Uint8Array };
+    this.#lastSigned = { size, note: signCheckpoint(checkpoint, this.#signer) };
+    return this.#lastSigned;
+  }
+
+  async prove(position: number, tree: SignedTree): Promise<KeyEntry> {
+    const entry = await this.#db
+      .selectFrom('log_entries')
+      .selectAll()
+      .where('position', '=', position)
+      .executeTakeFirstOrThrow();
+    const index = BigInt(position);
+    const path = await nodeHashes(this.#db, inclusionNodes(index, BigInt(tree.size)));
+    return {
+      publicKey: toBase64(entry.public_key),
+      vrfHash: toBase64(entry.vrf_hash),
+      proof: formatTlogProof({ extra: entry.vrf_proof, index, path, checkpoint: tree.note }),
+    };
+  }
+
+  /** Undefined while the log is too small to fill the tile. */
+  async tile({ level, index, width }: Tile): Promise<Uint8Array | undefined> {
+    const first = Number(index) * TILE_WIDTH;
+    if (!Number.isSafeInteger(first)) return undefined;
+    if (level === 'entries') {
+      const rows = await this.#db
+        .selectFrom('log_entries')
+        .select(['vrf_hash', 'public_key'])
+        .where('position', '>=', first)
+        .orderBy('position')
+        .limit(width)
+        .execute();
+      const entries = rows.map((row) => encodeLeaf(row.vrf_hash, row.public_key));
+      return rows.length === width ? encodeEntryBundle(entries) : undefined;
+    }
+    const rows = await this.#db
+      .selectFrom('log_hashes')
+      .select('hash')
+      .where('level', '=', level * TILE_HEIGHT)
+      .where('position', '>=', first)
+      .orderBy('position')
+      .limit(width)
+      .execute();
+    return rows.length === width ? concatBytes(...rows.map((row) => row.hash)) : undefined;
+  }
+}

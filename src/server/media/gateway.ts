@@ -1,0 +1,72 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { WebSocket } from 'ws';
+import { z } from 'zod';
+import { messageOf, parseValue, tryJson } from '../../core/parse.ts';
+import { ApiError } from '../../core/protocol/api.ts';
+import { janusMessageSchema } from '../../core/protocol/janus-client.ts';
+import { randomIdSchema } from '../../core/protocol/names.ts';
+import { textOf } from '../../net/message-text.ts';
+import { callerOf, perMinute } from '../api/access.ts';
+import type { Services } from '../services.ts';
+import { RateWindow, sendOrDrop } from '../socket-limits.ts';
+import { membersOf } from '../store/calls.ts';
+import { RequestFilter, transactionSchema } from './request-filter.ts';
+import type { Rooms } from './rooms.ts';
+
+const JANUS_UNAUTHORIZED = 403;
+// Janus has ended a session that was silent for this long.
+const SILENCE_LIMIT_MS = 70_000;
+
+const callIdOf = (request: FastifyRequest): string =>
+  parseValue(z.object({ call: randomIdSchema }), request.query).call;
+
+function bridge(member: WebSocket, janus: WebSocket, filter: RequestFilter, apiSecret: string): void {
+  const rate = new RateWindow(1000, 10_000);
+  const silence = setTimeout(() => member.terminate(), SILENCE_LIMIT_MS);
+  member.on('message', (data) => {
+    if (!rate.allows()) return member.terminate();
+    silence.refresh();
+    const text = textOf(data);
+    try {
+      sendOrDrop(janus, JSON.stringify({ ...filter.admit(text), apisecret: apiSecret }));
+    } catch (cause) {
+      const error = { code: JANUS_UNAUTHORIZED, reason: `refused: ${messageOf(cause)}` };
+      sendOrDrop(member, JSON.stringify({ janus: 'error', ...tryJson(transactionSchema, text), error }));
+    }
+  });
+  janus.on('message', (data) => {
+    const text = textOf(data);
+    const message = tryJson(janusMessageSchema, text);
+    if (message) filter.observe(message);
+    sendOrDrop(member, text);
+  });
+  janus.on('close', () => member.terminate());
+  member.on('close', () => {
+    clearTimeout(silence);
+    janus.close();
+  });
+}
+
+async function serve(member: WebSocket, rooms: Rooms, callId: string, device: string): Promise<void> {
+  member.pause();
+  const janus = await rooms.enter(callId);
+  if (member.readyState !== member.OPEN || janus.readyState !== janus.OPEN) {
+    janus.close();
+    return member.terminate();
+  }
+  bridge(member, janus, new RequestFilter(callId, device), rooms.apiSecret);
+  member.resume();
+}
+
+/** `/janus?call=ID`: Janus's own protocol, for the members of that call. */
+export function janusGateway(app: FastifyInstance, { db, rooms }: Services): void {
+  const preValidation = async (request: FastifyRequest): Promise<void> => {
+    if (!(await membersOf(db, callIdOf(request))).includes(callerOf(request).handle)) {
+      throw new ApiError('notFound', 'you are not in this call');
+    }
+  };
+  app.get('/janus', { ...perMinute(120), websocket: true, preValidation }, async (socket, request) => {
+    if (!rooms) return socket.terminate();
+    await serve(socket, rooms, callIdOf(request), callerOf(request).device);
+  });
+}

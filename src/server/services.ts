@@ -1,0 +1,14 @@
+import type { ServerDirectory } from './directory.ts';
+import type { KeyLog } from './log/key-log.ts';
+import type { Rooms } from './media/rooms.ts';
+import type { Bus } from './stomp/bus.ts';
+import type { Database } from './store/schema.ts';
+
+export interface Services {
+  directory: ServerDirectory;
+  db: Database;
+  log: KeyLog;
+  bus: Bus;
+  /** Absent where Janus is not installed. */
+  rooms: Rooms | undefined;
+}

@@ -1,0 +1,54 @@
+import { isIP } from 'node:net';
+import { networkInterfaces } from 'node:os';
+import type { Logger } from 'pino';
+import { openServerDirectory, originOf, type ServerConfig } from './directory.ts';
+import { KeyLog } from './log/key-log.ts';
+import { findJanus } from './media/janus-config.ts';
+import { JanusProcess } from './media/janus-process.ts';
+import { Rooms } from './media/rooms.ts';
+import { readBundle, servedBundlePath } from './pki/bundle.ts';
+import { Bus } from './stomp/bus.ts';
+import { openDatabase } from './store/database.ts';
+import { buildWebServer } from './web-server.ts';
+
+export interface RunningServer {
+  url: string;
+
+  stop(): Promise<void>;
+}
+
+function listenAddress({ host, listen }: ServerConfig): string {
+  if (listen?.address) return listen.address;
+  if (host === 'localhost' || host.endsWith('.localhost')) return '127.0.0.1';
+  if (host === '::1' || (isIP(host) && host.startsWith('127.'))) return host;
+  const hasIPv6 = Object.values(networkInterfaces()).some((list) =>
+    list?.some(({ family }) => family === 'IPv6'),
+  );
+  return hasIPv6 ? '::' : '0.0.0.0';
+}
+
+export async function startServer(dir: string, logger: Logger): Promise<RunningServer> {
+  const directory = await openServerDirectory(dir);
+  const { paths, config, secrets } = directory;
+  await using opened = new AsyncDisposableStack();
+
+  const db = opened.adopt(await openDatabase(paths.database), (database) => database.destroy());
+  const install = findJanus();
+  if (!install) logger.warn('Janus is not installed, so this server cannot carry calls');
+  const janus =
+    install && opened.adopt(await JanusProcess.start(install, directory, logger), (child) => child.stop());
+
+  const services = {
+    directory,
+    db,
+    log: new KeyLog(db, secrets),
+    bus: new Bus(),
+    rooms: janus && new Rooms(janus),
+  };
+  const web = await buildWebServer(services, await readBundle(servedBundlePath(paths)), logger);
+  opened.defer(() => web.close());
+  await web.listen({ host: listenAddress(config), port: config.listen?.port ?? config.port });
+
+  const running = opened.move();
+  return { url: originOf(config), stop: () => running.disposeAsync() };
+}

@@ -1,0 +1,29 @@
+import { routingSchema } from '../../core/call/message.ts';
+import { InvalidInput, parseJson } from '../../core/parse.ts';
+import type { Address } from '../../core/protocol/names.ts';
+import { destinationOf, envelopeSchema } from '../../core/protocol/signaling.ts';
+import type { Services } from '../services.ts';
+import { membersOf } from '../store/calls.ts';
+import { statusBetween } from '../store/contacts.ts';
+
+/** Passes a call message on, if the sender may reach its addressee. The addressee checks the signature. */
+export async function relay(
+  { db, bus }: Services,
+  sender: Address,
+  destination: string,
+  body: string,
+): Promise<void> {
+  const envelope = parseJson(envelopeSchema, body);
+  const { callId, from, to } = parseJson(routingSchema, envelope.payload);
+  if (from.handle !== sender.handle || from.device !== sender.device) {
+    throw new InvalidInput('the message names another sender');
+  }
+  if (destination !== destinationOf(to)) throw new InvalidInput('the destination is not the addressee');
+  if ((await statusBetween(db, sender.handle, to.handle)) !== 'accepted') {
+    const members = await membersOf(db, callId);
+    if (!members.includes(sender.handle) || !members.includes(to.handle)) {
+      throw new InvalidInput('you can reach only your contacts and the members of your call');
+    }
+  }
+  bus.publish(to, envelope);
+}

@@ -1,0 +1,82 @@
+import { ApiError, publicKeyHash, type Contact } from '../../core/protocol/api.ts';
+import { accountExists } from './accounts.ts';
+import type { Database } from './schema.ts';
+
+type Status = Contact['status'];
+
+const MIRRORED: Record<Status, Status> = { accepted: 'accepted', incoming: 'outgoing', outgoing: 'incoming' };
+
+export async function statusBetween(db: Database, owner: string, peer: string): Promise<Status | undefined> {
+  const row = await db
+    .selectFrom('contacts')
+    .select('status')
+    .where('owner', '=', owner)
+    .where('peer', '=', peer)
+    .executeTakeFirst();
+  return row?.status;
+}
+
+async function setStatus(db: Database, owner: string, peer: string, status: Status): Promise<void> {
+  await db
+    .insertInto('contacts')
+    .values([
+      { owner, peer, status },
+      { owner: peer, peer: owner, status: MIRRORED[status] },
+    ])
+    .onConflict((conflict) =>
+      conflict
+        .columns(['owner', 'peer'])
+        .doUpdateSet((update) => ({ status: update.ref('excluded.status') })),
+    )
+    .execute();
+}
+
+export async function listContacts(db: Database, owner: string): Promise<Contact[]> {
+  const rows = await db
+    .selectFrom('contacts')
+    .innerJoin('accounts', 'accounts.handle', 'contacts.peer')
+    .leftJoin('devices', 'devices.handle', 'contacts.peer')
+    .select(['contacts.peer', 'contacts.status', 'accounts.display_name', 'devices.id'])
+    .where('owner', '=', owner)
+    .orderBy('contacts.peer')
+    .execute();
+  const contacts = new Map<string, Contact>();
+  for (const { peer, status, display_name, id } of rows) {
+    // Asking for a handle does not reveal its owner's name.
+    const displayName = status === 'outgoing' ? peer : display_name;
+    const contact = contacts.get(peer) ?? { handle: peer, displayName, status, publicKeyHashs: [] };
+    if (status === 'accepted' && id) contact.publicKeyHashs.push(publicKeyHash(id));
+    contacts.set(peer, contact);
+  }
+  return [...contacts.values()];
+}
+
+/** Two people who ask for each other become contacts. */
+export async function requestContact(db: Database, owner: string, peer: string): Promise<void> {
+  if (owner === peer) throw new ApiError('badRequest', 'you cannot add yourself');
+  if (!(await accountExists(db, peer))) throw new ApiError('unknownHandle', 'nobody has this handle');
+  const status = await statusBetween(db, owner, peer);
+  await setStatus(db, owner, peer, status === 'incoming' || status === 'accepted' ? 'accepted' : 'outgoing');
+}
+
+export async function acceptContact(db: Database, owner: string, peer: string): Promise<void> {
+  const status = await statusBetween(db, owner, peer);
+  if (status !== 'incoming' && status !== 'accepted')
+    throw new ApiError('noSuchRequest', 'there is no such request');
+  await setStatus(db, owner, peer, 'accepted');
+}
+
+export async function declineContact(db: Database, owner: string, peer: string): Promise<void> {
+  if ((await statusBetween(db, owner, peer)) !== 'incoming')
+    throw new ApiError('noSuchRequest', 'there is no such request');
+  await removeContact(db, owner, peer);
+}
+
+/** Also withdraws a request. */
+export async function removeContact(db: Database, owner: string, peer: string): Promise<void> {
+  await db
+    .deleteFrom('contacts')
+    .where('owner', 'in', [owner, peer])
+    .where('peer', 'in', [owner, peer])
+    .execute();
+}

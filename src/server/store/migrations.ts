@@ -1,0 +1,37 @@
+import { sql, type Kysely, type Migration } from 'kysely';
+
+function statements(...definitions: string[]): Migration {
+  return {
+    async up(db: Kysely<unknown>): Promise<void> {
+      for (const definition of definitions) await sql.raw(definition).execute(db);
+    },
+  };
+}
+
+/** A released migration is never edited: add another. */
+export const MIGRATIONS: Record<string, Migration> = {
+  '001-initial': statements(
+    'create table invitations (code_hash text primary key, expires_at bigint not null, used_by text)',
+    'create table accounts (handle text primary key, display_name text not null, created_at bigint not null)',
+    `create table log_entries (
+       position bigint primary key, vrf_hash bytea not null, public_key bytea not null, vrf_proof bytea not null)`,
+    `create table log_hashes (
+       level integer not null, position bigint not null, hash bytea not null, primary key (level, position))`,
+    `create table devices (
+       id text primary key, handle text not null references accounts, name text not null,
+       log_index bigint not null references log_entries, created_at bigint not null)`,
+    'create index devices_by_handle on devices (handle)',
+    `create table sessions (
+       token_hash text primary key, device text not null references devices, challenge text not null unique,
+       expires_at bigint not null)`,
+    'create index sessions_by_expiry on sessions (expires_at)',
+    `create table contacts (
+       owner text not null references accounts, peer text not null references accounts, status text not null,
+       primary key (owner, peer))`,
+    'create table calls (id text primary key, expires_at bigint not null)',
+    'create index calls_by_expiry on calls (expires_at)',
+    `create table call_members (
+       call_id text not null references calls on delete cascade, handle text not null references accounts,
+       primary key (call_id, handle))`,
+  ),
+};

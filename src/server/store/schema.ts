@@ -1,0 +1,19 @@
+import type { Kysely } from 'kysely';
+import type { Contact } from '../../core/protocol/api.ts';
+
+/** Times are milliseconds since 1970. Codes and tokens are stored as SHA-256 only. */
+export interface Tables {
+  invitations: { code_hash: string; expires_at: number; used_by: string | null };
+  accounts: { handle: string; display_name: string; created_at: number };
+  devices: { id: string; handle: string; name: string; log_index: number; created_at: number };
+  sessions: { token_hash: string; device: string; challenge: string; expires_at: number };
+  /** Each relation is two rows, one as each side sees it. */
+  contacts: { owner: string; peer: string; status: Contact['status'] };
+  calls: { id: string; expires_at: number };
+  call_members: { call_id: string; handle: string };
+  log_entries: { position: number; vrf_hash: Uint8Array; public_key: Uint8Array; vrf_proof: Uint8Array };
+  /** The hash of every complete subtree. */
+  log_hashes: { level: number; position: number; hash: Uint8Array };
+}
+
+export type Database = Kysely<Tables>;

@@ -1,0 +1,69 @@
+import type { Server } from 'node:https';
+import websocket from '@fastify/websocket';
+import Fastify, { LogController, type FastifyBaseLogger, type FastifyInstance } from 'fastify';
+import { JANUS_SUBPROTOCOL, MAX_JANUS_MESSAGE_BYTES } from '../core/protocol/janus-client.ts';
+import { STOMP_SUBPROTOCOL } from '../core/protocol/signaling.ts';
+import { callerOf, controlAccess, perMinute, PUBLIC } from './api/access.ts';
+import { accountRoutes } from './api/account-routes.ts';
+import { callRoutes } from './api/call-routes.ts';
+import { contactRoutes } from './api/contact-routes.ts';
+import { answerErrors } from './api/errors.ts';
+import { profileRoutes } from './api/profile-routes.ts';
+import { logRoutes } from './log/routes.ts';
+import { janusGateway } from './media/gateway.ts';
+import type { Credential } from './pki/issue.ts';
+import type { Services } from './services.ts';
+import { StompConnection } from './stomp/connection.ts';
+
+const MAX_BODY_BYTES = 16 * 1024;
+
+function addRoutes(app: FastifyInstance, services: Services): void {
+  app.get('/healthz', PUBLIC, () => ({ status: 'ok' }));
+  app.get('/stomp', { ...perMinute(120), websocket: true }, (socket, request) => {
+    new StompConnection(socket, callerOf(request), services, request.log);
+  });
+  for (const routes of [profileRoutes, accountRoutes, contactRoutes, callRoutes, logRoutes, janusGateway]) {
+    routes(app, services);
+  }
+}
+
+export async function buildWebServer(
+  services: Services,
+  credential: Credential,
+  logger: FastifyBaseLogger,
+): Promise<FastifyInstance<Server>> {
+  const app = Fastify({
+    https: {
+      key: credential.key,
+      cert: credential.certificate,
+      minVersion: 'TLSv1.2',
+      handshakeTimeout: 10_000,
+    },
+    loggerInstance: logger,
+    // A request log would be a record of who talks to whom.
+    logController: new LogController({ disableRequestLogging: true }),
+    bodyLimit: MAX_BODY_BYTES,
+    requestTimeout: 30_000,
+    forceCloseConnections: true,
+  });
+  await app.register(websocket, {
+    options: {
+      maxPayload: MAX_JANUS_MESSAGE_BYTES,
+      handleProtocols: (offered) =>
+        [STOMP_SUBPROTOCOL, JANUS_SUBPROTOCOL].find((name) => offered.has(name)) ?? false,
+    },
+    preClose(done) {
+      for (const client of this.websocketServer.clients) client.terminate();
+      this.websocketServer.close(done);
+    },
+  });
+  await app.register(async (routes) => {
+    routes.addHook('onRequest', async (_request, reply) => {
+      reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
+    });
+    answerErrors(routes);
+    await controlAccess(routes, services.db);
+    addRoutes(routes, services);
+  });
+  return app;
+}
