@@ -1,9 +1,10 @@
+import { spawnSync } from 'node:child_process';
 import { join, resolve } from 'node:path';
 import { runToEnd } from '../bin/node-runtime.js';
 import { messageOf } from '../src/core/parse.ts';
 import { runIsolated } from '../src/demo/namespace.ts';
-import { PROJECT_ROOT } from '../src/demo/project.ts';
-import { ensureRuntime } from '../src/demo/runtime.ts';
+import { appScript, PROJECT_ROOT } from '../src/demo/project.ts';
+import { ensureRuntime, FALLBACK_NOTICE } from '../src/demo/runtime.ts';
 import { build } from './build.ts';
 import { installSystemPackages } from './system-packages.ts';
 import { TOOLS } from './tools.ts';
@@ -27,6 +28,11 @@ async function setUp(purpose: 'demo' | 'tests'): Promise<void> {
   await build('production');
 }
 
+async function playwright(project: string, args: string[]): Promise<number> {
+  await setUp('tests');
+  return runIsolated([TOOLS.playwright, 'test', `--project=${project}`, ...args]);
+}
+
 const TASKS: Record<string, Task> = {
   async setup() {
     await setUp('tests');
@@ -39,6 +45,12 @@ const TASKS: Record<string, Task> = {
   async start(args) {
     await setUp('demo');
     return node([join(PROJECT_ROOT, 'bin', 'pinline.js'), 'demo', ...args]);
+  },
+  async app(args) {
+    const { executable, isFallback } = await ensureRuntime();
+    await build('production');
+    if (isFallback) throw new Error(FALLBACK_NOTICE);
+    return spawnSync(executable, [appScript(), ...args], { stdio: 'inherit' }).status ?? 1;
   },
   async dev(args) {
     await setUp('demo');
@@ -59,10 +71,8 @@ const TASKS: Record<string, Task> = {
     await setUp('tests');
     return runIsolated([TOOLS.vitest, 'run', ...args]);
   },
-  async e2e(args) {
-    await setUp('tests');
-    return runIsolated([TOOLS.playwright, 'test', ...args]);
-  },
+  e2e: (args) => playwright('tests', args),
+  screenshots: (args) => playwright('screenshots', args),
   vectors: (args) =>
     node(['scripts/vectors/run.ts', ...args.map((path) => resolve(process.env.INIT_CWD ?? '.', path))]),
   lint: () =>

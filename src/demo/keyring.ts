@@ -13,6 +13,7 @@ const BUS_CONFIG = `<busconfig>
   <policy context="default"><allow send_destination="*"/><allow receive_sender="*"/><allow own="*"/></policy>
 </busconfig>
 `;
+export const KEYRING_PASSWORD = 'throwaway';
 const LOGIN_COLLECTION = '/org/freedesktop/secrets/collection/login';
 
 /** A real GNOME Keyring on a session bus of its own, so that throwaway accounts stay out of the user's keychain. */
@@ -36,13 +37,12 @@ export class PrivateKeyring implements AsyncDisposable {
       dir,
       await startService('dbus-daemon', ['--config-file', config, '--print-address']),
     );
-    await keyring.unlock();
+    await keyring.startDaemon();
     return keyring;
   }
 
-  /** Starts the daemon, in place of any that runs, with its keyring unlocked. */
-  async unlock(): Promise<void> {
-    await this.stopDaemon();
+  /** Resolves once the keyring is unlocked and served. */
+  async startDaemon(): Promise<void> {
     const folders = { HOME: this.#dir, XDG_DATA_HOME: this.#dir, XDG_RUNTIME_DIR: this.#dir };
     const env = { PATH: process.env.PATH, ...folders, ...this.env };
     this.#daemon = startProgram(
@@ -50,7 +50,7 @@ export class PrivateKeyring implements AsyncDisposable {
       ['--foreground', '--unlock', '--components=secrets'],
       env,
     );
-    this.#daemon.stdin?.end('throwaway');
+    this.#daemon.stdin?.end(KEYRING_PASSWORD);
     for (let attempt = 0; attempt < 300; attempt++) {
       if ((await this.call('ReadAlias', 'string:default').catch(() => '')).includes(LOGIN_COLLECTION)) return;
       await delay(50);

@@ -1,7 +1,6 @@
-import { join } from 'node:path';
 import { _electron, type ElectronApplication, type Locator, type Page } from 'playwright';
 import type { Channel } from '../core/protocol/app-state.ts';
-import { PROJECT_ROOT } from './project.ts';
+import { appScript } from './project.ts';
 import type { Runtime } from './runtime.ts';
 
 export interface LaunchOptions {
@@ -11,9 +10,6 @@ export interface LaunchOptions {
   switches?: string[];
   channel?: Channel;
 }
-
-export const appScript = (channel: Channel = 'production'): string =>
-  join(PROJECT_ROOT, 'out', channel, 'main', 'index.cjs');
 
 export function launchElectron(
   script: string,

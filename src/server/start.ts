@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import type { Logger } from 'pino';
+import { claimPort } from '../node/free-port.ts';
 import { openServerDirectory, originOf, type ServerConfig } from './directory.ts';
 import { KeyLog } from './log/key-log.ts';
 import { findJanus } from './media/janus-config.ts';
@@ -31,6 +32,9 @@ export async function startServer(dir: string, logger: Logger): Promise<RunningS
   const directory = await openServerDirectory(dir);
   const { paths, config, secrets } = directory;
   await using opened = new AsyncDisposableStack();
+  const address = { host: listenAddress(config), port: config.listen?.port ?? config.port };
+  // Before Janus's folder is rewritten, which a server that is already running still needs.
+  await claimPort(address);
 
   const db = opened.adopt(await openDatabase(paths.database), (database) => database.destroy());
   const install = findJanus();
@@ -47,7 +51,7 @@ export async function startServer(dir: string, logger: Logger): Promise<RunningS
   };
   const web = await buildWebServer(services, await readBundle(servedBundlePath(paths)), logger);
   opened.defer(() => web.close());
-  await web.listen({ host: listenAddress(config), port: config.listen?.port ?? config.port });
+  await web.listen(address);
 
   const running = opened.move();
   return { url: originOf(config), stop: () => running.disposeAsync() };

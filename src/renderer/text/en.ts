@@ -75,7 +75,7 @@ export const text = {
       cancelled: 'Cancelled',
       busy: 'Busy',
       noAnswer: 'No answer',
-      blocked: 'Blocked: keys not proven',
+      blocked: 'Blocked',
       failed: 'Failed',
     } satisfies Record<Exclude<HistoryEntry['outcome'], 'completed'>, string>,
   },
@@ -199,7 +199,7 @@ export const text = {
   storage: {
     keychainUnavailable: {
       title: 'Unlock your keychain',
-      body: 'Pinline keeps your keys in the system keychain, which is locked or not running. Unlock it and try again. Nothing has been lost or changed.',
+      body: 'Pinline keeps your keys in the system keychain, which is locked or not running. Unlock it and try again, or restart Pinline. Nothing has been lost or changed.',
     },
     diskFailed: {
       title: 'Pinline can’t use its data folder',

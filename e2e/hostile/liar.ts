@@ -1,0 +1,66 @@
+import { createServer } from 'node:https';
+import { text } from 'node:stream/consumers';
+import { WebSocketServer } from 'ws';
+import { readBundle, servedBundlePath } from '../../src/server/pki/bundle.ts';
+import { encodeFrame, FrameReader } from '../../src/server/stomp/frame.ts';
+import { dial, http } from '../support/bot.ts';
+import { listen } from '../support/listen.ts';
+import type { TestServer } from '../support/server.ts';
+
+type Answer = Awaited<ReturnType<typeof http>>;
+/** Returns another body, or a status to fail with. */
+type Lie = (
+  honest: Answer,
+  asked: { path: string; body: any },
+) => string | Buffer | number | Promise<string | Buffer | number>;
+
+/** The server's own operator turned hostile: it holds the real TLS key, so pinning passes, and it alters answers. */
+export async function startLiar(opened: AsyncDisposableStack, server: TestServer) {
+  const { key, certificate } = await readBundle(servedBundlePath(server.paths));
+  const liar = {
+    /** By the start of the path. */
+    lies: {} as Record<string, Lie | undefined>,
+    /** Each message on its way to a device becomes the messages that this returns. */
+    deliver: (message: any): any[] => [message],
+    paths: [] as string[],
+  };
+  const tokenOf = (headers: { authorization?: string }) => headers.authorization?.slice('Bearer '.length);
+
+  const front = createServer({ key, cert: certificate }, async (request, response) => {
+    const path = request.url!;
+    liar.paths.push(path);
+    try {
+      const body = await text(request);
+      const honest = await http(server, path, { token: tokenOf(request.headers), body: body || undefined });
+      const lie = Object.entries(liar.lies).find(([start]) => path.startsWith(start))?.[1];
+      const told = lie ? await lie(honest, { path, body: body && JSON.parse(body) }) : honest.body;
+      if (typeof told === 'number') response.writeHead(told).end();
+      else response.writeHead(honest.status).end(told);
+    } catch {
+      response.destroy();
+    }
+  });
+
+  new WebSocketServer({ server: front }).on('connection', (client, request) => {
+    liar.paths.push(request.url!);
+    client.pause();
+    const upstream = dial(server, request.url!, client.protocol, tokenOf(request.headers));
+    upstream
+      .on('open', () => client.resume())
+      .on('close', () => client.terminate())
+      .on('error', () => {});
+    client
+      .on('message', (data) => upstream.send(String(data)))
+      .on('close', () => upstream.terminate())
+      .on('error', () => {});
+    upstream.on('message', (data: Buffer) => {
+      if (!String(data).startsWith('MESSAGE')) return client.send(String(data));
+      const { headers, body } = new FrameReader().push(data)[0]!;
+      for (const message of liar.deliver(JSON.parse(body))) {
+        client.send(encodeFrame('MESSAGE', Object.fromEntries(headers), JSON.stringify(message)));
+      }
+    });
+  });
+  server.wire.leadTo((await listen(opened, front)).port);
+  return liar;
+}

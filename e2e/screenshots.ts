@@ -1,0 +1,61 @@
+// Takes the pictures in docs/images: npm run screenshots
+import { join } from 'node:path';
+import type { Phone } from '../src/demo/phone.ts';
+import { PROJECT_ROOT } from '../src/demo/project.ts';
+import { startLiar } from './hostile/liar.ts';
+import { desktopProxy } from './hostile/system-trust.ts';
+import { Bot } from './support/bot.ts';
+import { connectCall, expect, expectToReceive, test, warning } from './support/world.ts';
+
+async function shoot(phone: Phone, name: string, colorScheme: 'light' | 'dark' = 'light') {
+  await phone.page.emulateMedia({ colorScheme });
+  await phone.page.mouse.move(0, 0);
+  await phone.page.screenshot({
+    path: join(PROJECT_ROOT, 'docs', 'images', `${name}.png`),
+    animations: 'disabled',
+  });
+}
+
+test('screenshots', async ({ world }) => {
+  const liar = await startLiar(world.opened, world.server);
+  await world.server.start();
+  const proxy = desktopProxy(world.home('alice'));
+  const [alice, bob] = [await world.launch('alice', { env: proxy.env }), await world.enrol('bob')];
+  await expect(alice.button('Continue')).toBeVisible();
+  await shoot(alice, 'join');
+  await alice.join(await world.server.invite(), 'alice', 'Alice');
+  await shoot(alice, 'empty');
+  await world.botContact(alice, 'alice', 'carol');
+  await (await Bot.enrol(world.server, 'dave', 'Dave')).api.changeContact('request', 'alice');
+  await alice.requestContact('bob');
+  await bob.acceptContact('alice');
+
+  await bob.call('alice');
+  await expect(alice.button('Answer')).toBeVisible();
+  await shoot(alice, 'ringing', 'dark');
+  await bob.button('Cancel').click();
+  await connectCall(alice, bob, 'bob', 'Voice');
+  await expectToReceive(alice, 'bob', { sound: true, picture: false });
+  await shoot(alice, 'call');
+  for (const phone of [alice, bob]) await phone.button('Start video').click();
+  await expectToReceive(alice, 'bob');
+  await shoot(alice, 'video-call', 'dark');
+  await alice.button('Hang up').click();
+  await expect(alice.button('Video call')).toBeVisible();
+  await shoot(alice, 'contact');
+
+  await Bot.plant(world.server, 'bob', 'Windows PC');
+  await alice.call('bob');
+  await expect(warning(alice)).toBeVisible();
+  await shoot(alice, 'keys-changed');
+  await alice.button('End call').click();
+  liar.lies['/api/get-public-keys'] = () => 'garbage';
+  await alice.call('bob');
+  await expect(warning(alice)).toBeVisible();
+  await shoot(alice, 'proof-failed', 'dark');
+  await alice.button('Close').click();
+  proxy.set({ port: 9 });
+  await alice.button('Recent').click();
+  await expect(alice.page.getByRole('alert')).toBeVisible();
+  await shoot(alice, 'refused', 'dark');
+});

@@ -1,0 +1,140 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import {
+  formatProfile,
+  parseProfile,
+  type Profile,
+  type ServiceName,
+} from '../../src/core/protocol/profile.ts';
+import { freeLoopbackPort } from '../../src/node/free-port.ts';
+import { stopProcess } from '../../src/node/processes.ts';
+import { openServerDirectory, pathsIn } from '../../src/server/directory.ts';
+import { initServer, type NewServer } from '../../src/server/init.ts';
+import { makeInvitationLink } from '../../src/server/invite.ts';
+import { KeyLog } from '../../src/server/log/key-log.ts';
+import { issuerBundlePath, readBundle, servedBundlePath, writeBundle } from '../../src/server/pki/bundle.ts';
+import { issueCertificate } from '../../src/server/pki/issue.ts';
+import { addDevice } from '../../src/server/store/accounts.ts';
+import { openDatabase } from '../../src/server/store/database.ts';
+import type { Database } from '../../src/server/store/schema.ts';
+import { startWire, type Wire } from '../hostile/wire.ts';
+import { LAUNCHER } from './cli.ts';
+import { scratchFolder } from './scratch.ts';
+
+/** A name rather than localhost, because Chromium never uses a proxy for loopback. Apps map it to 127.0.0.1. */
+export const HOST = 'pinline.test';
+export const SERVICES = ['api', 'log', 'stomp', 'janus'] as const;
+
+/** The real server, run by the real command, behind a wire that a test can lead elsewhere. */
+export class TestServer {
+  dir!: string;
+  made!: NewServer;
+  wire!: Wire;
+  /** Where the server itself listens. */
+  port!: number;
+  logLines: any[] = [];
+  #child?: ChildProcess;
+
+  static async create(opened: AsyncDisposableStack) {
+    const server = new TestServer();
+    server.dir = join(scratchFolder(opened), 'server');
+    server.port = await freeLoopbackPort();
+    server.wire = await startWire(opened, server.port);
+    server.made = await initServer({ dir: server.dir, host: HOST, port: server.wire.port });
+    server.editConfig({ listen: { address: '127.0.0.1', port: server.port } });
+    opened.defer(() => server.stop());
+    return server;
+  }
+
+  get paths() {
+    return pathsIn(this.dir);
+  }
+
+  get ca() {
+    return readFileSync(this.paths.anchor, 'utf8');
+  }
+
+  get profile() {
+    return parseProfile(readFileSync(join(this.paths.profiles, '1.json'), 'utf8'));
+  }
+
+  editConfig(change: object) {
+    const config = JSON.parse(readFileSync(this.paths.config, 'utf8'));
+    writeFileSync(this.paths.config, JSON.stringify({ ...config, ...change }));
+  }
+
+  /** For use before anyone has joined. */
+  editFirstProfile(change: Partial<Profile>) {
+    writeFileSync(join(this.paths.profiles, '1.json'), formatProfile({ ...this.profile, ...change }));
+  }
+
+  /** Gives each service a host and a wire of its own. For use before the start. */
+  async splitServices(opened: AsyncDisposableStack) {
+    const wires = {} as Record<ServiceName, Wire>;
+    const origins = {} as Profile['origins'];
+    for (const service of SERVICES) {
+      wires[service] = await startWire(opened, this.port);
+      origins[service] = `https://${service}.${HOST}:${wires[service].port}`;
+    }
+    const hosts = [HOST, ...SERVICES.map((service) => `${service}.${HOST}`)];
+    const issuer = await readBundle(issuerBundlePath(this.paths));
+    const leaf = await issueCertificate({ name: HOST, role: { ca: false, hosts }, days: 90, issuer });
+    await writeBundle(servedBundlePath(this.paths), leaf, issuer);
+    this.editFirstProfile({ origins, hosts: hosts.map((host) => ({ ...this.profile.hosts[0]!, host })) });
+    return wires;
+  }
+
+  start() {
+    const child = spawn(process.execPath, [LAUNCHER, 'server', 'start', '--dir', this.dir], {
+      stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
+    });
+    this.#child = child;
+    return new Promise<this>((resolve, reject) => {
+      createInterface(child.stdout!).on('line', (line) => {
+        this.logLines.push(JSON.parse(line));
+        if (this.logLines.at(-1).msg === 'ready') resolve(this);
+      });
+      child.on('exit', (status) => reject(new Error(`the server exited with ${status}`)));
+    });
+  }
+
+  async stop(signal?: NodeJS.Signals) {
+    if (this.#child) await stopProcess(this.#child, signal);
+  }
+
+  invite() {
+    return makeInvitationLink(this.dir);
+  }
+
+  get janusPid(): number {
+    return this.logLines.findLast((line) => line.janusPid).janusPid;
+  }
+
+  /** What whoever runs Janus knows. */
+  get janusAccess() {
+    const setting = (file: string, name: string) =>
+      JSON.parse(new RegExp(`${name} = (.*)`).exec(readFileSync(join(this.paths.janus, file), 'utf8'))![1]!);
+    return {
+      port: setting('janus.transport.websockets.jcfg', 'ws_port') as number,
+      apiSecret: setting('janus.jcfg', 'api_secret') as string,
+    };
+  }
+
+  async withDatabase<T>(use: (db: Database, log: KeyLog) => Promise<T>) {
+    const db = await openDatabase(this.paths.database);
+    try {
+      return await use(db, new KeyLog(db, (await openServerDirectory(this.dir)).secrets));
+    } finally {
+      await db.destroy();
+    }
+  }
+
+  /** What an operator can do: put a key in the log under someone's handle. */
+  plantDevice(handle: string, id: string, name: string) {
+    return this.withDatabase((db, log) =>
+      db.transaction().execute((trx) => addDevice(trx, log, { id, handle, name })),
+    );
+  }
+}

@@ -1,0 +1,166 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { test as base, expect } from '@playwright/test';
+import { startVirtualDisplay } from '../../src/demo/display.ts';
+import { PrivateKeyring } from '../../src/demo/keyring.ts';
+import { hears, measurePlayback, sees } from '../../src/demo/measure.ts';
+import { Phone, type LaunchOptions } from '../../src/demo/phone.ts';
+import { ensureRuntime } from '../../src/demo/runtime.ts';
+import { syntheticDevices, TEST_SIGNALS, type TestSignal } from '../../src/demo/synthetic-devices.ts';
+import { Bot } from './bot.ts';
+import { NO_PROXY_ENV } from './cli.ts';
+import { scratchFolder } from './scratch.ts';
+import { TestServer } from './server.ts';
+
+export { expect };
+
+const SIGNALS: Record<string, TestSignal> = { ...TEST_SIGNALS, carol: { hertz: 860, colour: [60, 180, 80] } };
+const NAMES: Record<string, string> = { alice: 'Alice', bob: 'Bob', carol: 'Carol' };
+
+type Extra = Partial<Pick<LaunchOptions, 'env' | 'switches' | 'channel'>>;
+
+/** One test's server, keychain and apps. Everything in it is real, and is gone when the test ends. */
+export class World {
+  readonly opened = new AsyncDisposableStack();
+  readonly dir = scratchFolder(this.opened);
+  /** What every app has written to its log. */
+  appOutput = '';
+  server!: TestServer;
+  keyring!: PrivateKeyring;
+  displayEnv!: NodeJS.ProcessEnv;
+
+  home(name: string) {
+    const home = join(this.dir, name);
+    mkdirSync(home, { recursive: true });
+    return home;
+  }
+
+  accountFile(name: string, file: string) {
+    return join(this.home(name), 'data', 'account', file);
+  }
+
+  async launchOptions(name: string, { env, switches = [], channel }: Extra = {}): Promise<LaunchOptions> {
+    const home = this.home(name);
+    return {
+      runtime: await ensureRuntime(),
+      dataFolder: join(home, 'data'),
+      channel,
+      env: {
+        ...NO_PROXY_ENV,
+        ...this.displayEnv,
+        ...this.keyring.env,
+        HOME: home,
+        XDG_CURRENT_DESKTOP: undefined,
+        ...env,
+      },
+      switches: [
+        ...(await syntheticDevices(home, SIGNALS[name] ?? TEST_SIGNALS.bob)),
+        '--host-resolver-rules=MAP *.test 127.0.0.1',
+        '--disable-gpu',
+        '--mute-audio',
+        ...switches,
+      ],
+    };
+  }
+
+  /** Launching a name again reopens its data folder. */
+  async launch(name: string, extra?: Extra) {
+    const phone = this.opened.use(await Phone.launch(await this.launchOptions(name, extra)));
+    phone.app.process().stderr?.on('data', (chunk) => (this.appOutput += chunk));
+    return phone;
+  }
+
+  async enrol(handle: string, extra?: Extra) {
+    const phone = await this.launch(handle, extra);
+    await phone.join(await this.server.invite(), handle, NAMES[handle] ?? handle);
+    return phone;
+  }
+
+  /** Starts the server, and makes alice and bob contacts who have stored each other's keys. */
+  async pair(forAlice?: Extra) {
+    await this.server.start();
+    const [alice, bob] = await Promise.all([this.enrol('alice', forAlice), this.enrol('bob')]);
+    await alice.requestContact('bob');
+    await bob.acceptContact('alice');
+    for (const phone of [alice, bob])
+      await expect(phone.page.getByText('Keys verified for 1 device')).toBeVisible();
+    return { alice, bob };
+  }
+
+  /** A contact of `handle` that has no app. */
+  async botContact(phone: Phone, handle: string, botHandle: string) {
+    const bot = await Bot.enrol(this.server, botHandle, NAMES[botHandle]);
+    await bot.api.changeContact('request', handle);
+    await phone.acceptContact(botHandle);
+    await expect(phone.button('Video call')).toBeVisible();
+    return bot;
+  }
+}
+
+export const test = base.extend<{ world: World }, { displayEnv: NodeJS.ProcessEnv }>({
+  displayEnv: [
+    // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
+    async ({}, use) => {
+      await using display = await startVirtualDisplay();
+      await use(display.env);
+    },
+    { scope: 'worker' },
+  ],
+  async world({ displayEnv }, use, testInfo) {
+    const world = new World();
+    await using opened = world.opened;
+    world.displayEnv = displayEnv;
+    world.keyring = opened.use(await PrivateKeyring.start(join(world.dir, 'keyring')));
+    world.server = await TestServer.create(opened);
+    await use(world);
+    if (testInfo.status === testInfo.expectedStatus) return;
+    const serverErrors = world.server.logLines
+      .filter(({ level }) => level > 30)
+      .map((line) => JSON.stringify(line));
+    console.log([...(world.appOutput.match(/^\{.*/gm) ?? []), ...serverErrors].join('\n'));
+  },
+});
+
+export async function expectToReceive(phone: Phone, from: string, wanted = { sound: true, picture: true }) {
+  await expect(async () => {
+    const measured = await measurePlayback(phone.page);
+    const received = { sound: hears(measured, SIGNALS[from]!), picture: sees(measured, SIGNALS[from]!) };
+    expect(received, JSON.stringify(measured)).toEqual(wanted);
+  }).toPass({ timeout: 25_000, intervals: [0] });
+}
+
+export async function connectCall(
+  caller: Phone,
+  callee: Phone,
+  calleeHandle: string,
+  kind?: 'Voice' | 'Video',
+) {
+  await caller.call(calleeHandle, kind);
+  await callee.button('Answer').click();
+  await Promise.all([caller.waitUntilInCall(), callee.waitUntilInCall()]);
+}
+
+export const callStatus = (phone: Phone) =>
+  phone.page.getByRole('region', { name: 'Call' }).getByRole('status');
+export const warning = (phone: Phone) => phone.page.getByRole('alertdialog');
+
+/** Calls the bridge as any script in the page could. */
+export const viaBridge = (phone: Phone, name: string, payload: unknown = {}): Promise<any> =>
+  phone.page.evaluate(([name, payload]) => (window as any).pinline.request(name, payload), [name, payload]);
+
+export const stateOf = async (phone: Phone) => (await viaBridge(phone, 'app.getState')).value;
+
+/** Records every track that the page captures from now on. */
+export async function watchCapture(phone: Phone) {
+  const tracks = await phone.page.evaluateHandle(() => {
+    const seen: MediaStreamTrack[] = [];
+    const original = navigator.mediaDevices.getUserMedia.bind(navigator.mediaDevices);
+    navigator.mediaDevices.getUserMedia = async (constraints) => {
+      const stream = await original(constraints);
+      seen.push(...stream.getTracks());
+      return stream;
+    };
+    return seen;
+  });
+  return () => tracks.evaluate((seen) => seen.map(({ kind, readyState }) => `${kind} ${readyState}`));
+}

@@ -1,0 +1,54 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { toHex } from '../bytes.ts';
+import { publicKeyOf } from '../ed25519.ts';
+import { CallInbox, signCallMessage, type CallMessage } from './message.ts';
+
+const NOW = 1_800_000_000_000;
+const secret = new Uint8Array(32).fill(1);
+const bob = { handle: 'bob', device: 'b'.repeat(64) };
+const message: CallMessage = {
+  id: '1'.repeat(32),
+  callId: '2'.repeat(32),
+  from: { handle: 'alice', device: toHex(publicKeyOf(secret)) },
+  to: bob,
+  expires: NOW + 60_000,
+  body: { type: 'end', reason: 'busy' },
+};
+const open = (change: object, now = NOW) =>
+  new CallInbox(bob).open(signCallMessage({ ...message, ...change }, secret), now);
+
+test('a message is let through once', () => {
+  const [inbox, envelope] = [new CallInbox(bob), signCallMessage(message, secret)];
+  expect(inbox.open(envelope, NOW)).toEqual({ message });
+  expect(inbox.open(envelope, NOW + 180_000)).toEqual({ dropped: 'repeated' });
+  expect(inbox.open(envelope, NOW + 180_001)).toEqual({ dropped: 'stale' });
+});
+
+test.each([
+  ['misdirected', { to: { handle: 'carol' } }],
+  ['misdirected', { to: { ...bob, device: 'c'.repeat(64) } }],
+  ['forged', { from: { ...message.from, device: toHex(publicKeyOf(new Uint8Array(32))) } }],
+  ['stale', { expires: NOW + 3_600_000 }],
+  ['malformed', { body: { type: 'accept', exchangeKey: 'AAAA' } }],
+])('%s: %j', (dropped, change) => {
+  expect(open(change)).toEqual({ dropped });
+});
+
+test('fields and end reasons from a later release do no harm', () => {
+  expect(open({ novel: 1, body: { type: 'end', reason: 'novel' } })).toMatchObject({
+    message: { body: { reason: 'hungUp' } },
+  });
+});
+
+test('no character of the payload can be changed', () => {
+  const envelope = signCallMessage(message, secret);
+  fc.assert(
+    fc.property(fc.nat(envelope.payload.length - 1), fc.constantFrom(...'0abx" '), (at, character) => {
+      const payload = envelope.payload.slice(0, at) + character + envelope.payload.slice(at + 1);
+      expect('message' in new CallInbox(bob).open({ ...envelope, payload }, NOW)).toBe(
+        payload === envelope.payload,
+      );
+    }),
+  );
+});
