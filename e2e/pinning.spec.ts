@@ -1,7 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { makeChainTable } from './hostile/chains.ts';
+import { PIN_FORMATS } from '../src/core/pinning/pin.ts';
+import { issueCertificate } from '../src/server/pki/issue.ts';
+import { makeChainTable, pinFor } from './hostile/chains.ts';
 import { trustInHome } from './hostile/system-trust.ts';
 import { startTlsServer } from './hostile/tls-server.ts';
 import { launchAdapters } from './support/adapters.ts';
@@ -111,4 +113,49 @@ test('redirects are not followed, and an endless answer is cut off', async ({ wo
   expect(await attempt('chromium', `https://${HOST}:${endless.port}`, trust)).toBe(
     'failed: the answer is over 1000 bytes',
   );
+});
+
+test('pins in all three formats are enforced, and hosts match in any spelling', async ({ world }) => {
+  const root = await issueCertificate({ name: 'Root', role: { ca: true }, days: 9 });
+  const names = [HOST, 'xn--bcher-kva.test', '127.0.0.1'];
+  const leaf = await issueCertificate({
+    name: HOST,
+    role: { ca: false, hosts: names },
+    days: 9,
+    issuer: root,
+  });
+  const { port } = await startTlsServer(world.opened, [leaf]);
+  const attempt = await launchAdapters(world, 'harness');
+  const spellings = ['PINLINE.test', 'pinline.test.', 'BÜCHER.test', '127.0.0.1'];
+  for (const adapter of ['chromium', 'node'] as const) {
+    for (const [index, host] of spellings.entries()) {
+      const format = PIN_FORMATS[index % PIN_FORMATS.length];
+      const results = [];
+      for (const pinned of [leaf, chainNamed('renewal')[0]!]) {
+        const hosts = names.map((name) => ({ host: name, pins: { ca: [], leaf: [pinFor(pinned, format)] } }));
+        results.push(
+          await attempt(adapter, `https://${host}:${port}`, { anchors: [root.certificate], hosts }),
+        );
+      }
+      expect.soft(results, `${adapter} ${host} ${format}`).toEqual(['ok', 'pinMismatch']);
+    }
+  }
+});
+
+test('a pinned root matches when the validator stops at an intermediate, if it really signed it', async ({
+  world,
+}) => {
+  const chain = chainNamed('intermediate rotation');
+  const other = chainNamed('change of provider');
+  trustInHome(world.home('harness'), [chain[1]!.certificate, other[1]!.certificate]);
+  const attempt = await launchAdapters(world, 'harness');
+  const verdict = async (served: typeof chain, pinnedIssuers: string[]) => {
+    const { port } = await startTlsServer(world.opened, served);
+    return attempt('chromium', `https://${HOST}:${port}`, { ...trust, anchors: [], pinnedIssuers });
+  };
+  expect([
+    await verdict(chain, []),
+    await verdict(chain, [roots[0]!]),
+    await verdict(other, [roots[0]!]),
+  ]).toEqual(['pinMismatch', 'ok', 'pinMismatch']);
 });

@@ -26,6 +26,7 @@ async function setUp(purpose: 'demo' | 'tests'): Promise<void> {
   installSystemPackages(purpose);
   await ensureRuntime();
   await build('production');
+  if (purpose === 'tests') await build('qa');
 }
 
 async function playwright(project: string, args: string[]): Promise<number> {

@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import { X509Certificate } from 'node:crypto';
 import * as x509 from '@peculiar/x509';
-import { pinOf } from '../../src/core/pinning/pin.ts';
+import { PIN_FORMATS, pinOf } from '../../src/core/pinning/pin.ts';
 import { linkOf } from '../../src/net/certificates.ts';
 import {
   DAY_MS,
@@ -10,7 +10,11 @@ import {
   type Credential,
 } from '../../src/server/pki/issue.ts';
 
-export const pinFor = ({ certificate }: Credential) => pinOf(linkOf(new X509Certificate(certificate)).key)!;
+export const pinFor = ({ certificate }: Credential, format?: unknown) =>
+  pinOf(
+    linkOf(new X509Certificate(certificate)).key,
+    PIN_FORMATS.find((each) => each === format),
+  )!;
 
 /** A certificate that anyone can make: the name and key ID of `named`, around the public key of `keyOf`. */
 async function forgeIssuer(named: Credential, keyOf: Credential): Promise<Credential> {

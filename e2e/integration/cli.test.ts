@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { parseInvitation } from '../../src/core/protocol/invitation.ts';
@@ -98,6 +98,9 @@ test('probe reads the proxy from the environment, in either case', async () => {
   expect(await verdict(probe, { https_proxy: proxy, no_proxy: 'other.test' })).toBe(
     '1 refused: proxyDetected',
   );
+  const keyLog = join(dir, 'keys.log');
+  expect(await verdict(probe, { NODE_OPTIONS: `--tls-keylog=${keyLog}` })).toBe('0 ok');
+  expect(existsSync(keyLog)).toBe(false);
   const loosened = { NODE_TLS_REJECT_UNAUTHORIZED: '0', NODE_EXTRA_CA_CERTS: server.made.ca };
   expect(await verdict(probe.toSpliced(4, 2), loosened)).toBe('1 refused: untrustedChain');
 });

@@ -24,7 +24,13 @@ export async function http(server: TestServer, path: string, { token, body }: Re
     ...(token && { authorization: `Bearer ${token}` }),
     ...(body && { 'content-type': 'application/json' }),
   };
-  const options = { host: '127.0.0.1', port: server.port, servername: HOST, ca: server.ca, agent: false };
+  const options = {
+    host: '127.0.0.1',
+    port: server.port,
+    servername: new URL(server.made.url).hostname,
+    ca: server.ca,
+    agent: false,
+  };
   const outgoing = request({ ...options, path, method: body ? 'POST' : 'GET', headers });
   outgoing.end(typeof body === 'object' ? JSON.stringify(body) : body);
   const [response] = await once(outgoing, 'response');

@@ -10,17 +10,19 @@ import {
 } from '../../src/core/protocol/profile.ts';
 import { freeLoopbackPort } from '../../src/node/free-port.ts';
 import { stopProcess } from '../../src/node/processes.ts';
+import { randomId } from '../../src/node/random-id.ts';
 import { openServerDirectory, pathsIn } from '../../src/server/directory.ts';
-import { initServer, type NewServer } from '../../src/server/init.ts';
+import { initServer, type InitOptions, type NewServer } from '../../src/server/init.ts';
 import { makeInvitationLink } from '../../src/server/invite.ts';
 import { KeyLog } from '../../src/server/log/key-log.ts';
 import { issuerBundlePath, readBundle, servedBundlePath, writeBundle } from '../../src/server/pki/bundle.ts';
 import { issueCertificate } from '../../src/server/pki/issue.ts';
+import { latestProfile, profilePath } from '../../src/server/profiles.ts';
 import { addDevice } from '../../src/server/store/accounts.ts';
-import { openDatabase } from '../../src/server/store/database.ts';
+import { withDatabase } from '../../src/server/store/database.ts';
 import type { Database } from '../../src/server/store/schema.ts';
 import { startWire, type Wire } from '../hostile/wire.ts';
-import { LAUNCHER } from './cli.ts';
+import { LAUNCHER, pinlineOk } from './cli.ts';
 import { scratchFolder } from './scratch.ts';
 
 /** A name rather than localhost, because Chromium never uses a proxy for loopback. Apps map it to 127.0.0.1. */
@@ -37,12 +39,12 @@ export class TestServer {
   logLines: any[] = [];
   #child?: ChildProcess;
 
-  static async create(opened: AsyncDisposableStack) {
+  static async create(opened: AsyncDisposableStack, host = HOST, tls?: InitOptions['tls']) {
     const server = new TestServer();
     server.dir = join(scratchFolder(opened), 'server');
     server.port = await freeLoopbackPort();
     server.wire = await startWire(opened, server.port);
-    server.made = await initServer({ dir: server.dir, host: HOST, port: server.wire.port });
+    server.made = await initServer({ dir: server.dir, host, port: server.wire.port, tls });
     server.editConfig({ listen: { address: '127.0.0.1', port: server.port } });
     opened.defer(() => server.stop());
     return server;
@@ -104,6 +106,30 @@ export class TestServer {
     if (this.#child) await stopProcess(this.#child, signal);
   }
 
+  /** Edits the latest profile and signs the result, as an operator would. Returns the update's file. */
+  async signUpdate(...edits: string[]) {
+    const previous = profilePath(this.paths, (await latestProfile(this.paths)).serial);
+    const draft = join(this.made.offlineDir, `${randomId()}.json`);
+    const key = join(this.made.offlineDir, 'profile-signing-key.json');
+    await pinlineOk('profile', 'edit', previous, '--out', draft, ...edits);
+    await pinlineOk(
+      'profile',
+      'sign',
+      draft,
+      '--previous',
+      previous,
+      '--key',
+      key,
+      '--out',
+      `${draft}.signed`,
+    );
+    return `${draft}.signed`;
+  }
+
+  async publish(...edits: string[]) {
+    await pinlineOk('server', 'publish', '--dir', this.dir, await this.signUpdate(...edits));
+  }
+
   invite() {
     return makeInvitationLink(this.dir);
   }
@@ -123,12 +149,8 @@ export class TestServer {
   }
 
   async withDatabase<T>(use: (db: Database, log: KeyLog) => Promise<T>) {
-    const db = await openDatabase(this.paths.database);
-    try {
-      return await use(db, new KeyLog(db, (await openServerDirectory(this.dir)).secrets));
-    } finally {
-      await db.destroy();
-    }
+    const { secrets } = await openServerDirectory(this.dir);
+    return withDatabase(this.paths.database, (db) => use(db, new KeyLog(db, secrets)));
   }
 
   /** What an operator can do: put a key in the log under someone's handle. */

@@ -55,7 +55,7 @@ export class World {
       },
       switches: [
         ...(await syntheticDevices(home, SIGNALS[name] ?? TEST_SIGNALS.bob)),
-        '--host-resolver-rules=MAP *.test 127.0.0.1',
+        '--host-resolver-rules=MAP *.test 127.0.0.1, MAP *.test. 127.0.0.1',
         '--disable-gpu',
         '--mute-audio',
         ...switches,

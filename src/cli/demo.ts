@@ -5,7 +5,7 @@ import { isolationWasTried, runIsolated } from '../demo/namespace.ts';
 import { ensureRuntime, FALLBACK_NOTICE, type Runtime } from '../demo/runtime.ts';
 import { placeSideBySide, setStage, type Stage } from '../demo/stage.ts';
 import { findJanus } from '../server/media/janus-config.ts';
-import { Refused } from './refused.ts';
+import { Refused } from '../core/refused.ts';
 import { stopRequested } from './stop-request.ts';
 
 async function describeSetUp({ alice, url }: Stage, runtime: Runtime): Promise<string[]> {

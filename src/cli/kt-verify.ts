@@ -2,13 +2,12 @@ import { equalBytes, fromBase64, tryBase64 } from '../core/bytes.ts';
 import { InvalidInput, parseJson } from '../core/parse.ts';
 import { base64Schema, typedHandleSchema } from '../core/protocol/names.ts';
 import { decodeTextFile } from '../core/text-file.ts';
-import { ProofError } from '../core/transparency/errors.ts';
+
 import { keyEntrySchema, verifyKeyEntry, type KeyEntry } from '../core/transparency/key-entry.ts';
 import { makeVerifierKey, parseNote, parseVerifierKey, type VerifierKey } from '../core/transparency/note.ts';
 import { parseTlogProof } from '../core/transparency/tlog-proof.ts';
 import { readUserFile } from '../node/user-file.ts';
 import { parseOption, readOption } from './option.ts';
-import { Refused } from './refused.ts';
 
 interface Options {
   logKey: string;
@@ -40,11 +39,7 @@ export async function run(file: string, options: Options): Promise<void> {
     readOption('--log-key', () => parseVerifierKey(options.logKey.trim()));
   const owner = ownerFrom(options);
   const entry = await readUserFile(file, (bytes) => parseJson(keyEntrySchema, decodeTextFile(bytes)));
-  try {
-    const keys = logKey instanceof Uint8Array ? namedFromNote(logKey, entry) : [logKey];
-    verifyKeyEntry(entry, { origin: options.origin ?? keys[0]?.name ?? '', keys }, owner);
-  } catch (error) {
-    throw error instanceof ProofError ? new Refused(error.reason, error.message) : error;
-  }
+  const keys = logKey instanceof Uint8Array ? namedFromNote(logKey, entry) : [logKey];
+  verifyKeyEntry(entry, { origin: options.origin ?? keys[0]?.name ?? '', keys }, owner);
   console.log('ok');
 }

@@ -1,8 +1,9 @@
 import { z } from 'zod';
+import { InvalidInput } from '../core/parse.ts';
 import { hostSchema } from '../core/pinning/host.ts';
 import { nameSchema } from '../core/protocol/names.ts';
 import { portSchema } from '../server/directory.ts';
-import { initServer } from '../server/init.ts';
+import { initServer, type InitOptions } from '../server/init.ts';
 import { parseOption } from './option.ts';
 
 interface Options {
@@ -11,12 +12,27 @@ interface Options {
   port: string;
   name?: string;
   offlineDir?: string;
+  cert?: string;
+  key?: string;
+  ca?: string;
   json?: boolean;
 }
+
+function ownCertificateIn({ cert, key, ca }: Options): InitOptions['tls'] {
+  if (cert !== undefined && key !== undefined) return { certificate: cert, key, ca };
+  if (cert ?? key ?? ca) throw new InvalidInput('your own certificate needs both --cert and --key');
+  return undefined;
+}
+
+const OWN_PINS_ADVICE = `The pins are your certificate's CAs, root included, so that renewals pass, and a backup key for a change of CA.
+If your CA has other roots, add them with "pinline profile edit --add-ca".
+
+`;
 
 export async function run(options: Options): Promise<void> {
   const made = await initServer({
     ...options,
+    tls: ownCertificateIn(options),
     host: parseOption('--host', hostSchema, options.host),
     port: parseOption(
       '--port',
@@ -31,7 +47,7 @@ export async function run(options: Options): Promise<void> {
   log key  ${made.logKey}
 ${made.pins.map((pin) => `  pin      ${pin}`).join('\n')}
 
-Its root and signing keys are in ${made.offlineDir}.
+${options.cert ? OWN_PINS_ADVICE : ''}Its ${options.cert ? 'backup' : 'root'} and signing keys are in ${made.offlineDir}.
 The server never reads them. Move that folder off this machine, and keep it safe.
 
 Next: pinline server start --dir ${options.dir}

@@ -1,17 +1,18 @@
 import { X509Certificate, type KeyObject } from 'node:crypto';
-import type { KeyEncodings } from '../core/pinning/pin.ts';
+import { pinOf, type KeyEncodings } from '../core/pinning/pin.ts';
 import type { ChainLink } from '../core/pinning/verdict.ts';
 
 const MAX_PATH_LENGTH = 10;
 
 function bareKeyOf(key: KeyObject): Uint8Array | undefined {
   if (key.asymmetricKeyType === 'rsa') return key.export({ type: 'pkcs1', format: 'der' });
-  if (key.asymmetricKeyType !== 'ec') return undefined;
   try {
-    const { x = '', y = '' } = key.export({ format: 'jwk' });
-    return Buffer.concat([Buffer.of(4), Buffer.from(x, 'base64url'), Buffer.from(y, 'base64url')]);
+    const { x, y } = key.export({ format: 'jwk' });
+    if (x === undefined) return undefined;
+    const first = Buffer.from(x, 'base64url');
+    return y === undefined ? first : Buffer.concat([Buffer.of(4), first, Buffer.from(y, 'base64url')]);
   } catch {
-    // A curve without a JWK name is not one that iOS supports.
+    // A kind of key that JWK cannot express is not one that iOS supports.
     return undefined;
   }
 }
@@ -20,6 +21,8 @@ export const encodingsOf = (publicKey: KeyObject): KeyEncodings => ({
   spki: publicKey.export({ type: 'spki', format: 'der' }),
   bare: bareKeyOf(publicKey),
 });
+
+export const spkiPinOf = (publicKey: KeyObject): string => pinOf(encodingsOf(publicKey)) ?? '';
 
 /** A certificate may have no subject at all, which Node's types do not say. */
 export const subjectOf = (certificate: X509Certificate): string =>

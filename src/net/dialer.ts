@@ -1,12 +1,13 @@
 import { once } from 'node:events';
-import { isIP, type LookupFunction } from 'node:net';
+import { isIP, type LookupFunction, type Socket } from 'node:net';
 import tls from 'node:tls';
-import { hostOf } from '../core/pinning/host.ts';
+import { endpointOf } from '../core/pinning/host.ts';
 import {
   ConnectionRefused,
   type ChainValidation,
   type ConnectionFacts,
   type Route,
+  type TrustedChain,
   type Verdict,
 } from '../core/pinning/verdict.ts';
 import { TrustRoots } from './trust-roots.ts';
@@ -15,10 +16,13 @@ const HANDSHAKE_TIMEOUT_MS = 10_000;
 
 export interface DialerOptions {
   anchors: readonly string[];
+  pinnedIssuers?: readonly string[];
   judge: (facts: ConnectionFacts) => Verdict;
   routeOf: (url: URL) => Route | Promise<Route>;
   /** The addresses of a host, in place of the system's resolver. */
   resolve?: (host: string) => Promise<string[]>;
+  /** A way through a proxy, for a judge that allows one. */
+  tunnel?: (proxy: string, host: string, port: number) => Promise<Socket>;
 }
 
 export interface Inspection {
@@ -41,18 +45,18 @@ const lookupWith =
 
 /** The Node adapter: opens TLS connections, and hands one over only after it has passed. */
 export class PinnedDialer {
+  readonly roots: TrustRoots;
   readonly #options: DialerOptions;
-  readonly #roots: TrustRoots;
 
   constructor(options: DialerOptions) {
     this.#options = options;
-    this.#roots = new TrustRoots(options.anchors);
+    this.roots = new TrustRoots(options.anchors, options.pinnedIssuers);
   }
 
   /** Throws ConnectionRefused on a refusal, and the socket's error when the server cannot be reached. */
-  async connect(url: URL): Promise<tls.TLSSocket> {
-    const { verdict, socket } = await this.#dial(url);
-    if (verdict.outcome === 'passed' && socket) return socket;
+  async connect(url: URL): Promise<{ socket: tls.TLSSocket; chain: TrustedChain }> {
+    const { verdict, socket, chain } = await this.#dial(url);
+    if (verdict.outcome === 'passed' && socket && chain?.trusted) return { socket, chain };
     socket?.destroy();
     throw verdict.outcome === 'refused'
       ? new ConnectionRefused(verdict)
@@ -67,18 +71,20 @@ export class PinnedDialer {
   }
 
   async #dial(url: URL): Promise<Inspection & { socket?: tls.TLSSocket }> {
-    const facts = { host: hostOf(url), route: await this.#options.routeOf(url) };
+    const facts = { ...endpointOf(url), route: await this.#options.routeOf(url) };
     const early = this.#options.judge(facts);
     if (early.outcome === 'refused') return { verdict: early };
 
-    const socket = this.#startHandshake(facts.host, Number(url.port || 443));
+    const { host, port, route } = facts;
+    const tunnel = route.via === 'proxy' ? await this.#options.tunnel?.(route.proxy, host, port) : undefined;
+    const socket = this.#startHandshake(host, port, tunnel);
     const timer = setTimeout(
       () => socket.destroy(new Error('the handshake timed out')),
       HANDSHAKE_TIMEOUT_MS,
     );
     try {
       await once(socket, 'secureConnect');
-      const chain = this.#roots.validate(socket);
+      const chain = this.roots.validate(socket);
       return { verdict: this.#options.judge({ ...facts, chain }), chain, socket };
     } catch (error) {
       socket.destroy();
@@ -89,22 +95,23 @@ export class PinnedDialer {
   }
 
   /** No session is offered for resumption, so every connection shows its chain. */
-  #startHandshake(host: string, port: number): tls.TLSSocket {
+  #startHandshake(host: string, port: number, tunnel: Socket | undefined): tls.TLSSocket {
     const { resolve } = this.#options;
     const options = {
+      socket: tunnel,
       host,
       port,
       servername: isIP(host) ? undefined : host,
-      secureContext: this.#roots.context,
+      secureContext: this.roots.context,
       // The stack still validates; `judge` acts on its result, before anyone can write.
       rejectUnauthorized: false,
       autoSelectFamily: true,
       lookup: resolve && lookupWith(resolve),
     };
+    const socket = tls.connect(options).setNoDelay(true);
+    // Node's --tls-keylog writes the session's secrets from this event.
+    socket.removeAllListeners('keylog');
     // An error between the handshake and its new owner's first listener must not end the process.
-    return tls
-      .connect(options)
-      .setNoDelay(true)
-      .on('error', () => undefined);
+    return socket.on('error', () => undefined);
   }
 }

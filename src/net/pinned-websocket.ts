@@ -28,13 +28,13 @@ class PinnedAgent extends Agent {
 
 /** A refusal arrives as a ConnectionRefused in the socket's `error` event. */
 export function openPinnedWebSocket(
-  dialer: PinnedDialer,
+  connect: () => ReturnType<PinnedDialer['connect']>,
   url: URL,
   subprotocol: string,
   token: string,
 ): WebSocket {
   return new WebSocket(url.href.replace(/^https:/, 'wss:'), subprotocol, {
-    agent: new PinnedAgent(() => dialer.connect(url)),
+    agent: new PinnedAgent(async () => (await connect()).socket),
     headers: { authorization: `Bearer ${token}` },
     followRedirects: false,
     handshakeTimeout: UPGRADE_TIMEOUT_MS,

@@ -1,9 +1,9 @@
 import { X509Certificate } from 'node:crypto';
 import tls from 'node:tls';
-import type { ChainValidation } from '../core/pinning/verdict.ts';
+import type { ChainValidation, TrustedChain } from '../core/pinning/verdict.ts';
 import { linkOf, parseCertificates, signedPathFrom } from './certificates.ts';
 
-function publicRoots(): readonly string[] {
+export function publicRoots(): readonly string[] {
   // Node 18, in Electron 25, cannot read the system's store.
   const system = 'getCACertificates' in tls ? tls.getCACertificates('system') : [];
   return [...new Set([...tls.rootCertificates, ...system])];
@@ -22,11 +22,13 @@ function presentedBy(socket: tls.TLSSocket): X509Certificate[] {
 export class TrustRoots {
   readonly context: tls.SecureContext;
   readonly #anchors: X509Certificate[];
+  readonly #pinnedIssuers: X509Certificate[];
   readonly #publicPems = publicRoots();
   #public: X509Certificate[] | undefined;
 
-  constructor(anchors: readonly string[]) {
+  constructor(anchors: readonly string[], pinnedIssuers: readonly string[] = []) {
     this.#anchors = parseCertificates(anchors);
+    this.#pinnedIssuers = parseCertificates(pinnedIssuers);
     this.context = tls.createSecureContext({ ca: [...anchors, ...this.#publicPems], minVersion: 'TLSv1.2' });
   }
 
@@ -34,8 +36,23 @@ export class TrustRoots {
   validate(socket: tls.TLSSocket): ChainValidation {
     const [leaf, ...presented] = presentedBy(socket);
     if (!socket.authorized || !leaf) return { trusted: false, cause: String(socket.authorizationError) };
-    this.#public ??= parseCertificates(this.#publicPems);
-    const path = signedPathFrom(leaf, [...this.#anchors, ...this.#public, ...presented]);
-    return { trusted: true, path: path.map(linkOf) };
+    return this.describe(signedPathFrom(leaf, [...this.#roots, ...presented]), [leaf, ...presented]);
+  }
+
+  /** A validator may end its path at an intermediate that it trusts. A pinned CA that signed that one counts too. */
+  describe(validated: readonly X509Certificate[], served: readonly X509Certificate[]): TrustedChain {
+    const top = validated.at(-1);
+    const above = top ? signedPathFrom(top, this.#pinnedIssuers).slice(1) : [];
+    return { trusted: true, path: [...validated, ...above].map(linkOf), served: served.map(String) };
+  }
+
+  /** Whether the chain runs through one of the private anchors, or with `any`, through any root. */
+  anchors(chain: TrustedChain, which: 'private' | 'any'): boolean {
+    const roots = new Set((which === 'private' ? this.#anchors : this.#roots).map(String));
+    return chain.path.some(({ pem }) => roots.has(pem));
+  }
+
+  get #roots(): X509Certificate[] {
+    return [...this.#anchors, ...(this.#public ??= parseCertificates(this.#publicPems))];
   }
 }

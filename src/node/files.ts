@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { open, readFile, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { InvalidInput } from '../core/parse.ts';
 
 export const errorCodeOf = (error: unknown): string | undefined =>
   (error as NodeJS.ErrnoException | undefined)?.code;
@@ -21,6 +22,19 @@ async function syncFile(path: string, flags: string, content?: string | Uint8Arr
     await file.sync();
   } finally {
     await file.close();
+  }
+}
+
+export const formatJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+
+/** Never overwrites. Only its owner can read the file. */
+export async function createFile(path: string, content: string): Promise<void> {
+  try {
+    await syncFile(path, 'wx', content);
+  } catch (error) {
+    throw errorCodeOf(error) === 'EEXIST'
+      ? new InvalidInput(`${path}: the file exists, and is never overwritten`)
+      : error;
   }
 }
 

@@ -1,6 +1,7 @@
 import './styles/base.css';
 import './styles/controls.css';
 import './styles/home.css';
+import './styles/page.css';
 import './styles/call.css';
 import { createRoot } from 'react-dom/client';
 import { App } from './App.tsx';

@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { InvalidInput, parseJson } from '../core/parse.ts';
 import { hostForUrl, hostSchema } from '../core/pinning/host.ts';
+import { pinSetSchema } from '../core/pinning/pin-set.ts';
 import { base64Schema } from '../core/protocol/names.ts';
 import { decodeTextFile } from '../core/text-file.ts';
 import { readUserFile } from '../node/user-file.ts';
@@ -15,6 +16,13 @@ const configSchema = z.strictObject({
   port: portSchema,
   /** For a server behind a port forward. */
   listen: z.strictObject({ address: z.string().optional(), port: portSchema.optional() }).optional(),
+  /** The operator's own certificate chain and key. Without them, the private CA issues. */
+  tls: z.strictObject({ certificate: z.string(), key: z.string() }).optional(),
+  /** Sent as Public-Key-Pins and Public-Key-Pins-Report-Only. */
+  hpkp: z
+    .array(pinSetSchema.partial({ host: true }))
+    .max(2)
+    .optional(),
   media: z
     .strictObject({
       publicAddress: z.union([z.ipv4(), z.ipv6()]).optional(),
@@ -27,7 +35,7 @@ export type ServerConfig = z.infer<typeof configSchema>;
 const secretsSchema = z.object({
   version: z.literal(1),
   logOrigin: z.string(),
-  logKey: base64Schema(32),
+  logKeys: z.array(base64Schema(32)).min(1),
   vrfKey: base64Schema(32),
   challengeKey: base64Schema(32),
 });

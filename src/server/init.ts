@@ -1,18 +1,17 @@
-import { randomBytes, X509Certificate } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, readdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { fromBase64, toBase64 } from '../core/bytes.ts';
 import { InvalidInput } from '../core/parse.ts';
-import { pinOf } from '../core/pinning/pin.ts';
 import { formatProfile, type Profile } from '../core/protocol/profile.ts';
-import { formatVerifierKey, verifierKeyOf } from '../core/transparency/note.ts';
 import { vrfPublicKeyOf, vrfSecretKeyFrom } from '../core/transparency/vrf.ts';
-import { linkOf } from '../net/certificates.ts';
-import { replaceFile } from '../node/files.ts';
+import { formatJson, replaceFile } from '../node/files.ts';
 import { originOf, pathsIn, type ServerConfig, type ServerSecrets } from './directory.ts';
-import { issuerBundlePath, servedBundlePath, writeBundle } from './pki/bundle.ts';
-import { makeIssuer, makeLeaf, makeRoot } from './pki/private-ca.ts';
+import { logVerifierKeys } from './log/log-keys.ts';
+import { ownCertificate, privateCa } from './pki/first-trust.ts';
+import { profilePath } from './profiles.ts';
+import { createSigningKey } from './signing-key.ts';
 import { createDatabase } from './store/database.ts';
 
 export interface InitOptions {
@@ -21,6 +20,8 @@ export interface InitOptions {
   port: number;
   name?: string;
   offlineDir?: string;
+  /** The operator's own certificate, in place of a private CA. */
+  tls?: { certificate: string; key: string; ca?: string };
 }
 
 export interface NewServer {
@@ -33,8 +34,6 @@ export interface NewServer {
   logOrigin: string;
   vrfKey: string;
 }
-
-const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
 async function refuseUnlessEmpty(dir: string): Promise<void> {
   if (existsSync(dir) && (await readdir(dir)).length > 0) {
@@ -53,57 +52,51 @@ function makeSecrets(host: string): ServerSecrets {
     version: 1,
     // The random part keeps a new log from being mistaken for an earlier one on the same host.
     logOrigin: `${host}/kt/${randomBytes(4).toString('hex')}`,
-    logKey: toBase64(randomBytes(32)),
+    logKeys: [toBase64(randomBytes(32))],
     vrfKey: toBase64(vrfSecretKeyFrom(randomBytes(64))),
     challengeKey: toBase64(randomBytes(32)),
   };
 }
 
-export async function initServer({ host, port, name, ...options }: InitOptions): Promise<NewServer> {
+export async function initServer({ host, port, name, tls, ...options }: InitOptions): Promise<NewServer> {
   const dir = resolve(options.dir);
   const offlineDir = resolve(options.offlineDir ?? unusedSibling(dir));
   const paths = pathsIn(dir);
   for (const folder of [dir, offlineDir]) await refuseUnlessEmpty(folder);
+  const writeTrust = tls ? await ownCertificate(tls, host) : privateCa(host);
   for (const folder of [offlineDir, paths.tls, paths.profiles])
     await mkdir(folder, { recursive: true, mode: 0o700 });
 
-  const [root, backupRoot] = [await makeRoot(), await makeRoot()];
-  const issuer = await makeIssuer(root);
-  const signer = { name: `${host}/profile`, secretKey: randomBytes(32) };
-  await writeBundle(join(offlineDir, 'root.pem'), root);
-  await writeBundle(join(offlineDir, 'backup-root.pem'), backupRoot);
-  await replaceFile(
-    join(offlineDir, 'profile-signing-key.json'),
-    json({ version: 1, name: signer.name, secretKey: toBase64(signer.secretKey) }),
-  );
-  await writeBundle(issuerBundlePath(paths), issuer);
-  await writeBundle(servedBundlePath(paths), await makeLeaf(issuer, host), issuer);
-  await replaceFile(paths.anchor, root.certificate);
-
-  const config: ServerConfig = { version: 1, host, port };
+  const { pins, ...certificates } = await writeTrust(paths, offlineDir);
+  const config: ServerConfig = {
+    version: 1,
+    host,
+    port,
+    tls: tls && { certificate: resolve(tls.certificate), key: resolve(tls.key) },
+  };
   const secrets = makeSecrets(host);
   const url = originOf(config);
-  const anchors = [root.certificate, backupRoot.certificate];
-  const pins = anchors.flatMap((pem) => pinOf(linkOf(new X509Certificate(pem)).key) ?? []);
-  const logKey = formatVerifierKey(
-    verifierKeyOf({ name: secrets.logOrigin, secretKey: fromBase64(secrets.logKey) }),
-  );
-  const vrfKey = toBase64(vrfPublicKeyOf(fromBase64(secrets.vrfKey)));
+  const log = {
+    origin: secrets.logOrigin,
+    keys: logVerifierKeys(secrets),
+    vrfKey: toBase64(vrfPublicKeyOf(fromBase64(secrets.vrfKey))),
+  };
   const profile: Profile = {
     version: 1,
     serial: 1,
     name: name ?? host.slice(0, 64),
     origins: { api: url, log: url, stomp: url, janus: url },
-    hosts: [{ host, pins: { ca: pins, leaf: [] } }],
-    anchors,
-    log: { origin: secrets.logOrigin, keys: [logKey], vrfKey },
+    hosts: [{ host, pins }],
+    ...certificates,
+    log,
     witnesses: { keys: [], quorum: 0 },
-    signingKeys: [formatVerifierKey(verifierKeyOf(signer))],
+    signingKeys: [await createSigningKey(join(offlineDir, 'profile-signing-key.json'), `${host}/profile`)],
   };
-  await replaceFile(join(paths.profiles, '1.json'), formatProfile(profile));
-  await replaceFile(paths.secrets, json(secrets));
+  await replaceFile(profilePath(paths, 1), formatProfile(profile));
+  await replaceFile(paths.secrets, formatJson(secrets));
   await createDatabase(paths.database);
   // Written last: a folder without it is not taken for a server.
-  await replaceFile(paths.config, json(config));
-  return { dir, offlineDir, url, ca: paths.anchor, pins, logKey, logOrigin: secrets.logOrigin, vrfKey };
+  await replaceFile(paths.config, formatJson(config));
+  const keys = { logKey: log.keys[0] ?? '', logOrigin: log.origin, vrfKey: log.vrfKey };
+  return { dir, offlineDir, url, ca: paths.anchor, pins: [...pins.ca, ...pins.leaf], ...keys };
 }

@@ -7,10 +7,10 @@ import { KeyLog } from './log/key-log.ts';
 import { findJanus } from './media/janus-config.ts';
 import { JanusProcess } from './media/janus-process.ts';
 import { Rooms } from './media/rooms.ts';
-import { readBundle, servedBundlePath } from './pki/bundle.ts';
+import { currentCertificate, watchCertificate } from './pki/served-certificate.ts';
 import { Bus } from './stomp/bus.ts';
 import { openDatabase } from './store/database.ts';
-import { buildWebServer } from './web-server.ts';
+import { buildWebServer, tlsOptionsFor } from './web-server.ts';
 
 export interface RunningServer {
   url: string;
@@ -49,8 +49,17 @@ export async function startServer(dir: string, logger: Logger): Promise<RunningS
     bus: new Bus(),
     rooms: janus && new Rooms(janus),
   };
-  const web = await buildWebServer(services, await readBundle(servedBundlePath(paths)), logger);
+  const certificate = await currentCertificate(directory);
+  const web = await buildWebServer(services, certificate, logger);
   opened.defer(() => web.close());
+  opened.use(
+    watchCertificate(
+      directory,
+      certificate,
+      (next) => web.server.setSecureContext(tlsOptionsFor(next)),
+      logger,
+    ),
+  );
   await web.listen(address);
 
   const running = opened.move();

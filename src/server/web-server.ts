@@ -1,6 +1,8 @@
 import type { Server } from 'node:https';
+import type { SecureContextOptions } from 'node:tls';
 import websocket from '@fastify/websocket';
 import Fastify, { LogController, type FastifyBaseLogger, type FastifyInstance } from 'fastify';
+import { formatHpkpHeader, hpkpHeaderName } from '../core/pinning/hpkp-header.ts';
 import { JANUS_SUBPROTOCOL, MAX_JANUS_MESSAGE_BYTES } from '../core/protocol/janus-client.ts';
 import { STOMP_SUBPROTOCOL } from '../core/protocol/signaling.ts';
 import { callerOf, controlAccess, perMinute, PUBLIC } from './api/access.ts';
@@ -16,6 +18,12 @@ import type { Services } from './services.ts';
 import { StompConnection } from './stomp/connection.ts';
 
 const MAX_BODY_BYTES = 16 * 1024;
+
+export const tlsOptionsFor = ({ key, certificate }: Credential): SecureContextOptions => ({
+  key,
+  cert: certificate,
+  minVersion: 'TLSv1.2',
+});
 
 function addRoutes(app: FastifyInstance, services: Services): void {
   app.get('/healthz', PUBLIC, () => ({ status: 'ok' }));
@@ -33,12 +41,7 @@ export async function buildWebServer(
   logger: FastifyBaseLogger,
 ): Promise<FastifyInstance<Server>> {
   const app = Fastify({
-    https: {
-      key: credential.key,
-      cert: credential.certificate,
-      minVersion: 'TLSv1.2',
-      handshakeTimeout: 10_000,
-    },
+    https: { ...tlsOptionsFor(credential), handshakeTimeout: 10_000 },
     loggerInstance: logger,
     // A request log would be a record of who talks to whom.
     logController: new LogController({ disableRequestLogging: true }),
@@ -57,9 +60,17 @@ export async function buildWebServer(
       this.websocketServer.close(done);
     },
   });
+  const hpkp = (services.directory.config.hpkp ?? []).map(
+    (set) => [hpkpHeaderName(set.enforce), formatHpkpHeader(set)] as const,
+  );
+  const headers = {
+    'cache-control': 'no-store',
+    'x-content-type-options': 'nosniff',
+    ...Object.fromEntries(hpkp),
+  };
   await app.register(async (routes) => {
     routes.addHook('onRequest', async (_request, reply) => {
-      reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
+      reply.headers(headers);
     });
     answerErrors(routes);
     await controlAccess(routes, services.db);

@@ -16,6 +16,11 @@ export const hostForUrl = (host: string): string => (host.includes(':') ? `[${ho
 
 export const hostOf = (url: URL): string => normalizeHost(url.hostname) ?? url.hostname;
 
+export const endpointOf = (url: URL): { host: string; port: number } => ({
+  host: hostOf(url),
+  port: Number(url.port || 443),
+});
+
 export const hostSchema = z.string().transform((text, context) => {
   const host = normalizeHost(text);
   if (host === undefined) context.addIssue('not a host name or an IP address');

@@ -22,6 +22,15 @@ export function pinOf(key: KeyEncodings, format: PinFormat = 'sha256'): string |
 export const isPinnedBy = (key: KeyEncodings, pins: readonly string[]): boolean =>
   PIN_FORMATS.some((format) => pins.includes(pinOf(key, format) ?? ''));
 
+type Path = readonly { key: KeyEncodings }[];
+
+export const matchesAny = (path: Path, pins: readonly string[]): boolean =>
+  path.some(({ key }) => isPinnedBy(key, pins));
+
+/** A backup pin is one for a key that is not in use. */
+export const hasBackupPin = (path: Path, pins: readonly string[]): boolean =>
+  pins.some((pin) => !matchesAny(path, [pin]));
+
 const isPin = (text: string): boolean =>
   PIN_FORMATS.some(
     (format) =>

@@ -1,4 +1,5 @@
-import { isPinnedBy, type KeyEncodings } from './pin.ts';
+import { Refused } from '../refused.ts';
+import { isPinnedBy, matchesAny, type KeyEncodings } from './pin.ts';
 
 export type RefusalName = 'proxyDetected' | 'unknownHost' | 'untrustedChain' | 'pinMismatch';
 
@@ -7,6 +8,10 @@ export type Route = { via: 'direct' } | { via: 'proxy'; proxy: string } | { via:
 export interface HostPins {
   host: string;
   pins: { ca: readonly string[]; leaf: readonly string[] };
+  /** Reported on, never enforced. */
+  trialPins?: readonly string[];
+  /** From the host's HPKP header. A chain must match these as well as the profile's. */
+  notedPins?: readonly string[];
 }
 
 export interface ChainLink {
@@ -16,12 +21,20 @@ export interface ChainLink {
   pem: string;
 }
 
-/** `path` runs from the leaf upward, and holds only certificates that verifiably signed the one before. */
-export type ChainValidation = { trusted: true; path: ChainLink[] } | { trusted: false; cause: string };
+export interface TrustedChain {
+  trusted: true;
+  /** From the leaf upward, with only certificates that verifiably signed the one before. */
+  path: ChainLink[];
+  /** What the server sent, in PEM. For reports only. */
+  served: string[];
+}
+
+export type ChainValidation = TrustedChain | { trusted: false; cause: string };
 
 export interface ConnectionFacts {
   /** In the form that `normalizeHost` gives. */
   host: string;
+  port: number;
   route: Route;
   /** Absent before the handshake. */
   chain?: ChainValidation;
@@ -66,14 +79,14 @@ export const judgeConnection: Judge = ({ host, route, chain }, hosts) => {
 
   const position = chain.path.findIndex((link) => isPinnedBy(link.key, pins));
   if (position < 0) return refuse('pinMismatch', 'no key of the validated chain is pinned');
+  if (known?.notedPins && !matchesAny(chain.path, known.notedPins)) {
+    return refuse('pinMismatch', 'no key of the validated chain is among those that the server announced');
+  }
   return { outcome: 'passed', tier: position === 0 ? 'leaf' : 'ca' };
 };
 
-export class ConnectionRefused extends Error {
-  readonly reason: RefusalName;
-
+export class ConnectionRefused extends Refused<RefusalName> {
   constructor({ reason, detail }: Refusal) {
-    super(detail);
-    this.reason = reason;
+    super(reason, detail);
   }
 }

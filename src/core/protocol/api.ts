@@ -2,6 +2,7 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { z } from 'zod';
 import { fromHex, toBase64, utf8 } from '../bytes.ts';
+import { Refused } from '../refused.ts';
 import { base64Schema, deviceIdSchema, handleSchema, nameSchema, randomIdSchema } from './names.ts';
 
 export const API_ERROR_STATUS = {
@@ -21,14 +22,7 @@ export const API_ERROR_STATUS = {
 } as const;
 export type ApiErrorName = keyof typeof API_ERROR_STATUS;
 
-export class ApiError extends Error {
-  readonly reason: ApiErrorName;
-
-  constructor(reason: ApiErrorName, message: string) {
-    super(message);
-    this.reason = reason;
-  }
-}
+export class ApiError extends Refused<ApiErrorName> {}
 
 export const apiErrorSchema = z.object({
   error: z.enum(Object.keys(API_ERROR_STATUS) as ApiErrorName[]),

@@ -2,10 +2,11 @@
 import type { CallPhase, Direction } from '../call/machine.ts';
 import type { RefusalName } from '../pinning/verdict.ts';
 import type { ApiErrorName, Contact } from './api.ts';
+import type { UpdateFault } from './profile-update.ts';
 
 export type Channel = 'production' | 'qa' | 'development';
 
-export type VaultFileName = 'account' | 'trust' | 'contacts' | 'history';
+export type VaultFileName = 'account' | 'trust' | 'contacts' | 'history' | 'pins';
 
 export type StorageProblem =
   | { cause: 'keychainUnavailable' | 'diskFailed' }
@@ -14,6 +15,7 @@ export type StorageProblem =
 export type Failure =
   | { kind: 'refused'; reason: RefusalName }
   | { kind: 'server'; reason: ApiErrorName }
+  | { kind: 'updateRefused'; reason: UpdateFault }
   | { kind: 'storage'; problem: StorageProblem }
   | { kind: 'invalidInput'; detail: string }
   | { kind: 'unreachable' | 'profileMismatch' | 'notAllowed' | 'internal' };
@@ -22,7 +24,7 @@ export type Screen =
   | { name: 'starting' }
   | { name: 'join' }
   | { name: 'storageProblem'; problem: StorageProblem; canRebuild: boolean; dataFolder: string }
-  | { name: 'home'; handle: string; displayName: string; serverName: string };
+  | { name: 'home'; handle: string; displayName: string; serverName: string; profileSerial: number };
 
 export type Connection = { status: 'connecting' | 'online' } | { status: 'failed'; failure: Failure };
 

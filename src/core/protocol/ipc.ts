@@ -4,6 +4,7 @@ import type { MediaKey } from '../sframe/media-frame.ts';
 import type { AppState, Failure } from './app-state.ts';
 import { MAX_JANUS_MESSAGE_BYTES } from './janus-client.ts';
 import { handleSchema, nameSchema, randomIdSchema, typedHandleSchema } from './names.ts';
+import type { SecurityReport } from './security-report.ts';
 
 const nothing = z.strictObject({});
 const link = z.strictObject({ link: z.string().max(4096) });
@@ -16,6 +17,11 @@ export const REQUEST_SCHEMAS = {
   'storage.rebuild': nothing,
   'invitation.preview': link,
   'invitation.accept': link.extend({ handle: typedHandleSchema, displayName: nameSchema }),
+  'security.report': nothing,
+  'profile.check': nothing,
+  'profile.import': z.strictObject({
+    file: z.instanceof(Uint8Array).refine(({ length }) => length <= 512 * 1024, 'over 512 KiB'),
+  }),
   'contacts.request': contact,
   'contacts.accept': contact,
   'contacts.decline': contact,
@@ -39,6 +45,7 @@ export type RequestPayload<Name extends RequestName> = z.output<(typeof REQUEST_
 interface Answers {
   'app.getState': AppState;
   'invitation.preview': { server: string };
+  'security.report': SecurityReport;
   /** The key that this side encrypts with. */
   'media.open': MediaKey;
 }

@@ -1,7 +1,7 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { z } from 'zod';
 import { fromBase64, toHex, utf8 } from '../bytes.ts';
-import { InvalidInput, messageOf, parseJson } from '../parse.ts';
+import { InvalidInput, messageOf, parseJson, parseValue } from '../parse.ts';
 import { hostOf, hostSchema } from '../pinning/host.ts';
 import { pinSchema } from '../pinning/pin.ts';
 import type { LogIdentity } from '../transparency/checkpoint.ts';
@@ -33,12 +33,22 @@ const pinListSchema = z.array(pinSchema).max(32);
 const profileSchema = z.object({
   version: z.literal(1, 'this release reads version 1 profiles; update Pinline'),
   serial: z.int().min(1),
+  /** The hash of the profile that this one replaces. */
+  previous: sha256HexSchema.optional(),
   name: nameSchema,
   origins: z.object({ api: originSchema, log: originSchema, stomp: originSchema, janus: originSchema }),
   hosts: z
-    .array(z.object({ host: hostSchema, pins: z.object({ ca: pinListSchema, leaf: pinListSchema }) }))
+    .array(
+      z.object({
+        host: hostSchema,
+        pins: z.object({ ca: pinListSchema, leaf: pinListSchema }),
+        trialPins: pinListSchema.optional(),
+      }),
+    )
     .max(32),
   anchors: z.array(certificateSchema).max(16),
+  /** Pinned CAs, for validators that end the path below them. They are not trusted on their own. */
+  pinnedIssuers: z.array(certificateSchema).max(16).optional(),
   log: z.object({
     origin: z.string().min(1),
     keys: z.array(verifierKeySchema).min(1).max(8),
@@ -52,7 +62,8 @@ const profileSchema = z.object({
 });
 
 export type Profile = z.infer<typeof profileSchema>;
-export type ServiceName = keyof Profile['origins'];
+export const SERVICE_NAMES = ['api', 'log', 'stomp', 'janus'] as const;
+export type ServiceName = (typeof SERVICE_NAMES)[number];
 
 export function parseProfile(text: string): Profile {
   if (text.length > MAX_PROFILE_BYTES) throw new InvalidInput('a profile has at most 256 KiB');
@@ -70,7 +81,9 @@ export function parseProfile(text: string): Profile {
   return profile;
 }
 
-export const formatProfile = (profile: Profile): string => `${JSON.stringify(profile, null, 2)}\n`;
+/** Always the same text for the same content, so a profile that an editor re-saved still has its hash. */
+export const formatProfile = (profile: Profile): string =>
+  `${JSON.stringify(parseValue(profileSchema, profile), null, 2)}\n`;
 
 export const profileHash = (text: string): string => toHex(sha256(utf8(text)));
 

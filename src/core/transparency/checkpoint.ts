@@ -16,8 +16,8 @@ export interface LogIdentity {
   keys: readonly VerifierKey[];
 }
 
-export const signCheckpoint = ({ origin, size, root }: Checkpoint, signer: NoteSigner): string =>
-  signNote(`${origin}\n${size}\n${toBase64(root)}\n`, signer);
+export const signCheckpoint = ({ origin, size, root }: Checkpoint, ...signers: NoteSigner[]): string =>
+  signNote(`${origin}\n${size}\n${toBase64(root)}\n`, ...signers);
 
 function parseBody(text: string): Checkpoint {
   const [origin, size, root, ...extensions] = text.slice(0, -1).split('\n');

@@ -1,3 +1,5 @@
+import { Refused } from '../refused.ts';
+
 export type ProofErrorName =
   | 'invalidNoteFormat'
   | 'invalidBase64'
@@ -7,11 +9,4 @@ export type ProofErrorName =
   | 'identityMismatch';
 
 /** The log answered, and the answer does not prove what it claims. Never used for "unreachable". */
-export class ProofError extends Error {
-  readonly reason: ProofErrorName;
-
-  constructor(reason: ProofErrorName, detail: string) {
-    super(detail);
-    this.reason = reason;
-  }
-}
+export class ProofError extends Refused<ProofErrorName> {}

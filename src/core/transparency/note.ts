@@ -80,7 +80,12 @@ export function isSignedBy(note: Note, keys: readonly VerifierKey[]): boolean {
   return results.length > 0 && results.every(Boolean);
 }
 
-export function signNote(text: string, signer: NoteSigner): string {
-  const signature = concatBytes(verifierKeyOf(signer).id, sign(utf8(text), signer.secretKey));
-  return `${text}\n— ${signer.name} ${toBase64(signature)}\n`;
+export const signatureLine = ({ name, id }: VerifierKey, signature: Uint8Array): string =>
+  `— ${name} ${toBase64(concatBytes(id, signature))}\n`;
+
+export function signNote(text: string, ...signers: NoteSigner[]): string {
+  const lines = signers.map((signer) =>
+    signatureLine(verifierKeyOf(signer), sign(utf8(text), signer.secretKey)),
+  );
+  return `${text}\n${lines.join('')}`;
 }

@@ -1,17 +1,19 @@
 import type { Emit } from '../../core/protocol/ipc.ts';
-import { logIdentityOf, parseProfile } from '../../core/protocol/profile.ts';
+import { logIdentityOf } from '../../core/protocol/profile.ts';
+import { Scope } from '../../core/scope.ts';
 import { CallManager } from '../calls/call-manager.ts';
 import { History } from '../calls/history.ts';
 import { inBackground } from '../failures.ts';
 import type { StateStore } from '../state-store.ts';
 import type { Enrolment, Stores } from '../storage/stores.ts';
 import { Signaling } from '../transport/signaling.ts';
-import { Transport } from '../transport/transport.ts';
+
 import { Gate } from '../trust/gate.ts';
 import { TrustStore } from '../trust/trust-store.ts';
-import { ApiClient } from './api-client.ts';
+
 import { Contacts } from './contacts.ts';
 import type { DeviceKey } from './device-key.ts';
+import { linkToServer, type ServerLink } from './server-link.ts';
 
 export interface AccountParts {
   enrolment: Enrolment;
@@ -22,6 +24,7 @@ export interface AccountParts {
 }
 
 export interface Account {
+  server: ServerLink;
   contacts: Contacts;
   calls: CallManager;
   /** Resolves once a call in progress is ended and recorded. */
@@ -31,13 +34,20 @@ export interface Account {
 /** Wires up everything that an enrolled device runs, shows it, and connects. */
 export function openAccount({ enrolment, key, stores, state, emit }: AccountParts): Account {
   const { handle, displayName } = enrolment;
-  const profile = parseProfile(enrolment.profile);
-  const transport = new Transport(profile);
-  const api = new ApiClient(transport, key);
+  const scope = new Scope();
+  const showHome = (): void => {
+    const { name: serverName, serial: profileSerial } = keeper.profile;
+    state.update({ screen: { name: 'home', handle, displayName, serverName, profileSerial } });
+  };
+  const server = linkToServer(enrolment, key, stores, () => {
+    showHome();
+    if (!signaling.isOnline) signaling.connect();
+  });
+  const { keeper, transport, api, reports } = server;
   const trust = new TrustStore(stores.trust, () => contacts.show());
   const gate = new Gate(
     (peer) => api.lookUpKeys(peer),
-    () => logIdentityOf(profile),
+    () => logIdentityOf(keeper.profile),
     trust,
   );
   const contacts: Contacts = new Contacts(api, stores.contacts, gate, state);
@@ -45,7 +55,9 @@ export function openAccount({ enrolment, key, stores, state, emit }: AccountPart
   const signaling = new Signaling(transport, api, key.id, {
     onConnection(connection) {
       state.update({ connection });
-      if (connection.status === 'online') inBackground('refreshing contacts', contacts.refresh());
+      if (connection.status !== 'online') return;
+      inBackground('refreshing contacts', contacts.refresh());
+      inBackground('sending pin reports', reports.deliver());
     },
     onMessage(message) {
       if (message.kind === 'call') calls.receive(message);
@@ -68,15 +80,18 @@ export function openAccount({ enrolment, key, stores, state, emit }: AccountPart
 
   contacts.show();
   history.show();
-  state.update({ screen: { name: 'home', handle, displayName, serverName: profile.name } });
+  showHome();
   signaling.connect();
+  keeper.checkRegularly(scope);
   return {
+    server,
     contacts,
     calls,
     async close() {
       calls.hangUpAny();
       await history.settled();
       signaling.close();
+      scope.close();
     },
   };
 }

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { tryJson } from '../../core/parse.ts';
+import { PIN_REPORT_PATH, type PinReport } from '../../core/pinning/report.ts';
 import {
   ApiError,
   apiErrorSchema,
@@ -83,6 +84,10 @@ export class ApiClient {
 
   async leaveCall(callId: string): Promise<void> {
     await this.#signedIn('api', '/api/calls/leave', { callId });
+  }
+
+  async reportPinFailure(report: PinReport): Promise<void> {
+    await this.#signedIn('api', PIN_REPORT_PATH, report);
   }
 
   async #signIn(): Promise<string> {

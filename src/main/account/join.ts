@@ -1,10 +1,11 @@
 import { parseInvitation } from '../../core/protocol/invitation.ts';
-import { parseProfile, profileHash } from '../../core/protocol/profile.ts';
+import { profileHash } from '../../core/protocol/profile.ts';
 import { inBackground, ProfileMismatch, Unreachable } from '../failures.ts';
 import { downloadProfile } from '../transport/profile-download.ts';
 import { Transport } from '../transport/transport.ts';
 import { ApiClient } from './api-client.ts';
 import type { DeviceKey } from './device-key.ts';
+import { ProfileKeeper } from './profile-keeper.ts';
 
 // The computer's own name often holds its owner's, and contacts see this one.
 const DEVICE_NAMES: Partial<Record<NodeJS.Platform, string>> = { darwin: 'Mac', win32: 'Windows PC' };
@@ -21,15 +22,23 @@ export async function join(
   const invitation = parseInvitation(link);
   const { status, body } = await downloadProfile(new URL(invitation.profile));
   if (status !== 200) throw new Unreachable(`the server answered ${status}`);
-  const profileText = body.toString('utf8');
-  if (profileHash(profileText) !== invitation.sha256) throw new ProfileMismatch();
+  const text = body.toString('utf8');
+  if (profileHash(text) !== invitation.sha256) throw new ProfileMismatch();
 
-  const transport = new Transport(parseProfile(profileText));
+  // The server may have moved to other keys since the invitation was made. If the check fails, the pins still hold.
+  const keeper = new ProfileKeeper({
+    text,
+    download: downloadProfile,
+    save: () => Promise.resolve(),
+    onChange: () => undefined,
+  });
+  await keeper.check().catch(() => undefined);
+  const transport = new Transport(keeper.profile);
   const deviceName = DEVICE_NAMES[process.platform] ?? 'Linux computer';
   try {
     await new ApiClient(transport, key).enrol({ ...person, code: invitation.code, deviceName });
   } finally {
     inBackground('closing connections', transport.close());
   }
-  return profileText;
+  return keeper.text;
 }

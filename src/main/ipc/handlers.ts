@@ -1,6 +1,8 @@
 import type { CallEvent } from '../../core/call/machine.ts';
+import { decodeTextFile } from '../../core/text-file.ts';
 import type { Account } from '../account/account.ts';
 import { serverNamedIn } from '../account/join.ts';
+import { reportSecurity } from '../account/security-report.ts';
 import type { Application } from '../application.ts';
 import type { Call } from '../calls/call.ts';
 import { NotAllowed } from '../failures.ts';
@@ -24,6 +26,9 @@ export function handlersFor(application: Application): Handlers {
     'storage.rebuild': () => application.rebuild(),
     'invitation.preview': ({ link }) => ({ server: serverNamedIn(link) }),
     'invitation.accept': (request) => application.join(request),
+    'security.report': () => reportSecurity(account().server),
+    'profile.check': () => account().server.keeper.check(),
+    'profile.import': ({ file }) => account().server.keeper.importUpdate(decodeTextFile(file)),
     'contacts.request': ({ handle }) => account().contacts.change('request', handle),
     'contacts.accept': ({ handle }) => account().contacts.change('accept', handle),
     'contacts.decline': ({ handle }) => account().contacts.change('decline', handle),

@@ -1,8 +1,10 @@
 import { app } from 'electron';
 import { closeSessionByDefault } from '../transport/sessions.ts';
+import { dropWeakeningSwitches } from './switches.ts';
 
 /** Rules for every session and page that this process will ever make. Must run before the app is ready. */
 export function lockDown(): void {
+  if (__CHANNEL__ === 'production') dropWeakeningSwitches();
   app.on('session-created', closeSessionByDefault);
   app.on('web-contents-created', (_event, contents) => {
     contents.setWindowOpenHandler(() => ({ action: 'deny' }));

@@ -1,5 +1,7 @@
 // What each vault file holds.
 import { z } from 'zod';
+import { notedPinsSchema } from '../../core/pinning/noted-pins.ts';
+import { pinReportSchema } from '../../core/pinning/report.ts';
 import { contactSchema } from '../../core/protocol/api.ts';
 import { CALL_OUTCOMES, type StorageProblem, type VaultFileName } from '../../core/protocol/app-state.ts';
 import { deviceIdSchema, handleSchema, randomIdSchema } from '../../core/protocol/names.ts';
@@ -37,7 +39,18 @@ const historySchema = versioned.extend({
   ),
 });
 
+const pinsSchema = versioned.extend({
+  /** The profile under which `noted` was learned. */
+  profileSerial: z.int(),
+  noted: z.array(notedPinsSchema),
+  reports: z.array(
+    z.object({ report: pinReportSchema, reportUri: z.string().optional(), sent: z.boolean() }),
+  ),
+});
+const NO_PINS: z.infer<typeof pinsSchema> = { version: 1, profileSerial: 0, noted: [], reports: [] };
+
 export interface Stores {
+  pins: Stored<z.infer<typeof pinsSchema>>;
   account: Stored<z.infer<typeof accountSchema>>;
   trust: Stored<z.infer<typeof trustSchema>>;
   contacts: Stored<z.infer<typeof contactsSchema>>;
@@ -47,6 +60,7 @@ export interface Stores {
 export async function loadStores(vault: Vault): Promise<Stores> {
   return {
     account: await Stored.load(vault, 'account', accountSchema, { version: 1 }),
+    pins: await Stored.load(vault, 'pins', pinsSchema, NO_PINS),
     trust: await Stored.load(vault, 'trust', trustSchema, { version: 1, rebuilt: false, records: [] }),
     contacts: await Stored.load(vault, 'contacts', contactsSchema, { version: 1, contacts: [] }),
     history: await Stored.load(vault, 'history', historySchema, { version: 1, calls: [] }),
@@ -54,6 +68,7 @@ export async function loadStores(vault: Vault): Promise<Stores> {
 }
 
 const REBUILT = {
+  pins: NO_PINS,
   trust: { version: 1, rebuilt: true, records: [] },
   contacts: { version: 1, contacts: [] },
   history: { version: 1, calls: [] },

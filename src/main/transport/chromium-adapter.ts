@@ -1,14 +1,15 @@
 import { X509Certificate } from 'node:crypto';
 import type { Certificate, Request as VerifyRequest, Session } from 'electron';
 import { messageOf } from '../../core/parse.ts';
-import { hostOf, normalizeHost } from '../../core/pinning/host.ts';
+import { endpointOf, hostOf, normalizeHost } from '../../core/pinning/host.ts';
 import {
   ConnectionRefused,
   refuse,
   type ChainValidation,
   type RefusalName,
+  type TrustedChain,
 } from '../../core/pinning/verdict.ts';
-import { linkOf, parseCertificates } from '../../net/certificates.ts';
+
 import type { DialerOptions, PinnedDialer } from '../../net/dialer.ts';
 import { cappedFetch, type HttpRequest, type HttpResponse } from './capped-fetch.ts';
 import { CERTIFICATE_ANSWER, freshSession } from './sessions.ts';
@@ -33,7 +34,8 @@ function flatten(certificate: Certificate): X509Certificate[] {
 export class ChromiumAdapter {
   readonly #options: DialerOptions;
   readonly #dialer: PinnedDialer;
-  readonly #anchors: X509Certificate[];
+  readonly #passedChainOf = new Map<string, TrustedChain>();
+  readonly #underWay = new Set<Promise<unknown>>();
   /** A verify proc is told the host but not the port. */
   readonly #lastUrlOf = new Map<string, URL>();
   #session: Promise<Session> | undefined;
@@ -42,12 +44,22 @@ export class ChromiumAdapter {
   constructor(options: DialerOptions, dialer: PinnedDialer) {
     this.#options = options;
     this.#dialer = dialer;
-    this.#anchors = parseCertificates(options.anchors);
   }
 
-  async fetch(url: URL, request: HttpRequest): Promise<HttpResponse> {
+  fetch(url: URL, request: HttpRequest): Promise<HttpResponse> {
+    const response = this.#fetch(url, request).finally(() => this.#underWay.delete(response));
+    this.#underWay.add(response);
+    return response;
+  }
+
+  /** Chromium does not say which connection carried an answer, so this is the latest chain that passed. */
+  lastPassedChain(url: URL): TrustedChain | undefined {
+    return this.#passedChainOf.get(hostOf(url));
+  }
+
+  async #fetch(url: URL, request: HttpRequest): Promise<HttpResponse> {
     // On every request: an open connection never reaches the verify proc again.
-    const early = this.#options.judge({ host: hostOf(url), route: await this.#options.routeOf(url) });
+    const early = this.#options.judge({ ...endpointOf(url), route: await this.#options.routeOf(url) });
     if (early.outcome === 'refused') throw new ConnectionRefused(early);
     this.#lastUrlOf.set(hostOf(url), url);
     if (this.#hasCachedRefusal) await this.#forgetRefusalOnceSafe(url);
@@ -60,7 +72,8 @@ export class ChromiumAdapter {
     }
   }
 
-  async close(): Promise<void> {
+  async closeWhenIdle(): Promise<void> {
+    await Promise.allSettled(this.#underWay);
     const session = this.#session;
     this.#session = undefined;
     await (await session)?.closeAllConnections();
@@ -92,10 +105,12 @@ export class ChromiumAdapter {
   }
 
   async #verify(request: VerifyRequest): Promise<number> {
-    const host = normalizeHost(request.hostname) ?? '';
-    const chain = await this.#validate(request, host);
-    const verdict = this.#options.judge({ host, route: { via: 'direct' }, chain });
-    if (verdict.outcome === 'passed') {
+    const url = this.#lastUrlOf.get(normalizeHost(request.hostname) ?? '');
+    if (!url) return CERTIFICATE_ANSWER.reject;
+    const chain = await this.#validate(request, url);
+    const verdict = this.#options.judge({ ...endpointOf(url), route: { via: 'direct' }, chain });
+    if (verdict.outcome === 'passed' && chain.trusted) {
+      this.#passedChainOf.set(hostOf(url), chain);
       return request.errorCode === 0 ? CERTIFICATE_ANSWER.keepChromiumVerdict : CERTIFICATE_ANSWER.accept;
     }
     return (
@@ -103,12 +118,11 @@ export class ChromiumAdapter {
     );
   }
 
-  async #validate(request: VerifyRequest, host: string): Promise<ChainValidation> {
+  async #validate(request: VerifyRequest, url: URL): Promise<ChainValidation> {
     // `request.certificate` is whatever the server sent; only the validated path may meet the pins.
     if (request.errorCode === 0)
-      return { trusted: true, path: flatten(request.validatedCertificate).map(linkOf) };
-    const url = this.#lastUrlOf.get(host);
-    if (request.errorCode !== ERR_CERT_AUTHORITY_INVALID || this.#anchors.length === 0 || !url) {
+      return this.#dialer.roots.describe(flatten(request.validatedCertificate), flatten(request.certificate));
+    if (request.errorCode !== ERR_CERT_AUTHORITY_INVALID || this.#options.anchors.length === 0) {
       return { trusted: false, cause: request.verificationResult };
     }
     return this.#validateByHandshake(url, new X509Certificate(request.certificate.data));
@@ -121,10 +135,10 @@ export class ChromiumAdapter {
   async #validateByHandshake(url: URL, leaf: X509Certificate): Promise<ChainValidation> {
     const { chain } = await this.#dialer.inspect(url);
     if (!chain?.trusted) return chain ?? { trusted: false, cause: 'there was no handshake' };
-    const path = parseCertificates(chain.path.map(({ pem }) => pem));
-    if (!path[0]?.raw.equals(leaf.raw))
+    if (chain.path[0]?.pem !== String(leaf))
       return { trusted: false, cause: 'the server showed two certificates' };
-    const isPrivate = path.some((link) => this.#anchors.some((anchor) => anchor.raw.equals(link.raw)));
-    return isPrivate ? chain : { trusted: false, cause: 'the system does not trust the root' };
+    return this.#dialer.roots.anchors(chain, 'private')
+      ? chain
+      : { trusted: false, cause: 'the system does not trust the root' };
   }
 }

@@ -5,10 +5,12 @@ import { CallScreen } from '../call/CallScreen.tsx';
 import { AddContact } from '../contacts/AddContact.tsx';
 import { PersonPane } from '../contacts/PersonPane.tsx';
 import { personFor } from '../contacts/person.ts';
+import { SecurityPage } from '../security/SecurityPage.tsx';
 import { text } from '../text/en.ts';
 import { ConnectionBanner } from './ConnectionBanner.tsx';
 import { Sidebar } from './Sidebar.tsx';
 
+export type PageName = 'security';
 export type Self = Extract<Screen, { name: 'home' }>;
 
 function NobodyChosen({
@@ -36,12 +38,22 @@ function NobodyChosen({
 
 export function Home({ state, self }: { state: AppState; self: Self }): ReactNode {
   const { contacts, history, connection, call } = state;
-  const [chosen, setChosen] = useState<string>();
+  const [shown, setShown] = useState<{ person?: string; page?: PageName }>({});
+  const chosen = shown.person;
+  const setChosen = (person: string | undefined): void => setShown({ person });
   const [adding, setAdding] = useState(false);
   const add = (): void => setAdding(true);
 
   const pane = (): ReactNode => {
     if (call) return <CallScreen key={call.id} call={call} person={personFor(contacts, call.peer)} />;
+    if (shown.page === 'security')
+      return (
+        <SecurityPage
+          connection={connection}
+          serverName={self.serverName}
+          profileSerial={self.profileSerial}
+        />
+      );
     if (chosen)
       return (
         <PersonPane
@@ -57,7 +69,14 @@ export function Home({ state, self }: { state: AppState; self: Self }): ReactNod
 
   return (
     <div className="home">
-      <Sidebar state={state} self={self} chosen={call?.peer ?? chosen} onChoose={setChosen} onAdd={add} />
+      <Sidebar
+        state={state}
+        self={self}
+        chosen={call?.peer ?? chosen}
+        onChoose={setChosen}
+        onOpen={(page) => setShown({ page })}
+        onAdd={add}
+      />
       <main>
         <ConnectionBanner connection={connection} />
         {pane()}

@@ -1,17 +1,18 @@
-import { Search, UserPlus } from 'lucide-react';
+import { Search, Shield, UserPlus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { AppState, Connection } from '../../core/protocol/app-state.ts';
 import { ContactList } from '../contacts/ContactList.tsx';
 import { RecentList } from '../history/RecentList.tsx';
 import { text } from '../text/en.ts';
 import { Avatar } from '../widgets/Avatar.tsx';
-import type { Self } from './Home.tsx';
+import type { PageName, Self } from './Home.tsx';
 
 interface SidebarProps {
   state: AppState;
   self: Self;
   chosen: string | undefined;
   onChoose: (handle: string) => void;
+  onOpen: (page: PageName) => void;
   onAdd: () => void;
 }
 
@@ -20,7 +21,7 @@ function statusOf(connection: Connection): keyof typeof text.connection {
   return connection.failure.kind === 'refused' ? 'refused' : 'offline';
 }
 
-export function Sidebar({ state, self, chosen, onChoose, onAdd }: SidebarProps): ReactNode {
+export function Sidebar({ state, self, chosen, onChoose, onOpen, onAdd }: SidebarProps): ReactNode {
   const [tab, setTab] = useState<'contacts' | 'history'>('contacts');
   const [query, setQuery] = useState('');
   const status = statusOf(state.connection);
@@ -63,6 +64,14 @@ export function Sidebar({ state, self, chosen, onChoose, onAdd }: SidebarProps):
             {text.connection[status]}
           </small>
         </span>
+        <button
+          className="icon"
+          aria-label={text.security.title}
+          title={text.security.title}
+          onClick={() => onOpen('security')}
+        >
+          <Shield aria-hidden />
+        </button>
       </footer>
     </aside>
   );

@@ -16,6 +16,8 @@ export function describeFailure(failure: Failure): string {
   switch (failure.kind) {
     case 'refused':
       return inOneLine(text.refusal[failure.reason]);
+    case 'updateRefused':
+      return text.updateRefused[failure.reason];
     case 'storage':
       return inOneLine(describeStorage(failure.problem));
     case 'server':

@@ -3,6 +3,8 @@ import type { EndReason } from '../../core/call/message.ts';
 import type { RefusalName } from '../../core/pinning/verdict.ts';
 import type { ApiErrorName } from '../../core/protocol/api.ts';
 import type { HistoryEntry } from '../../core/protocol/app-state.ts';
+import type { ServiceName } from '../../core/protocol/profile.ts';
+import type { UpdateFault } from '../../core/protocol/profile-update.ts';
 
 export interface Notice {
   title: string;
@@ -147,6 +149,42 @@ export const text = {
     callFailed: 'The call could not be made',
   },
 
+  security: {
+    title: 'Security',
+    connections: 'Connections',
+    checking: 'Checking…',
+    service: {
+      api: 'Account and contacts',
+      log: 'Key log',
+      stomp: 'Ringing',
+      janus: 'Call set-up',
+    } satisfies Record<ServiceName, string>,
+    state: {
+      ca: 'Pinned by its CA',
+      leaf: 'Pinned by its own key',
+      none: 'Pinning is off in this build',
+      unreachable: 'Cannot be reached',
+    },
+    until: (date: string): string => `valid until ${date}`,
+    profile: 'Server profile',
+    version: (serial: number): string => `version ${serial}`,
+    profileLead:
+      'It says which keys your server may use. Only an update signed by your administrator can change it.',
+    upToDate: 'The profile is up to date.',
+    checkForUpdate: 'Check for an update',
+    importUpdate: 'Open an update file…',
+    oldRuntime: (version: string): string =>
+      `This copy runs on Electron ${version}, which no longer gets security fixes. Do not use it for private calls.`,
+  },
+
+  updateRefused: {
+    unsigned: 'That profile is not signed, so nothing was changed.',
+    notNewer: 'That update is not newer than your profile, so nothing was changed.',
+    skipsVersions: 'Open the earlier updates first. Nothing was changed.',
+    wronglyChained: 'That update does not follow from your profile, so nothing was changed.',
+    wrongSigner: 'That update was altered, or is not from your administrator. Nothing was changed.',
+  } satisfies Record<UpdateFault, string>,
+
   connection: {
     online: 'Connected',
     connecting: 'Connecting…',
@@ -211,6 +249,7 @@ export const text = {
       trust: 'trust store',
       contacts: 'contact list',
       history: 'call history',
+      pins: 'record of announced pins',
     },
     fileTitle: {
       missing: (file: string): string => `Your ${file} is missing`,

@@ -7,6 +7,9 @@ export function formatDuration(seconds: number): string {
 const TIME = new Intl.DateTimeFormat(undefined, { timeStyle: 'short' });
 const DAY = new Intl.DateTimeFormat(undefined, { month: 'short', day: 'numeric' });
 
+export const formatDate = (time: number): string =>
+  new Date(time).toLocaleDateString(undefined, { dateStyle: 'medium' });
+
 export function formatWhen(time: number): string {
   const isToday = new Date(time).toDateString() === new Date().toDateString();
   return (isToday ? TIME : DAY).format(time);

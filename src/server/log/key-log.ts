@@ -9,6 +9,7 @@ import { formatTlogProof } from '../../core/transparency/tlog-proof.ts';
 import { vrfProve } from '../../core/transparency/vrf.ts';
 import type { ServerSecrets } from '../directory.ts';
 import type { Database } from '../store/schema.ts';
+import { logSigners } from './log-keys.ts';
 import { nodeHashes, storeLeafHash, treeSize } from './tree-store.ts';
 
 export interface SignedTree {
@@ -19,13 +20,15 @@ export interface SignedTree {
 /** The append-only log of device keys. The database is its only state. */
 export class KeyLog {
   readonly #db: Database;
-  readonly #signer: NoteSigner;
+  readonly #origin: string;
+  readonly #signers: NoteSigner[];
   readonly #vrfKey: Uint8Array;
   #lastSigned: SignedTree | undefined;
 
   constructor(db: Database, secrets: ServerSecrets) {
     this.#db = db;
-    this.#signer = { name: secrets.logOrigin, secretKey: fromBase64(secrets.logKey) };
+    this.#origin = secrets.logOrigin;
+    this.#signers = logSigners(secrets);
     this.#vrfKey = fromBase64(secrets.vrfKey);
   }
 
@@ -46,8 +49,8 @@ export class KeyLog {
     const size = await treeSize(this.#db);
     if (this.#lastSigned?.size === size) return this.#lastSigned;
     const [root] = await nodeHashes(this.#db, [{ begin: 0n, end: BigInt(size) }]);
-    const checkpoint = { origin: this.#signer.name, size: BigInt(size), root: root as Uint8Array };
-    this.#lastSigned = { size, note: signCheckpoint(checkpoint, this.#signer) };
+    const checkpoint = { origin: this.#origin, size: BigInt(size), root: root as Uint8Array };
+    this.#lastSigned = { size, note: signCheckpoint(checkpoint, ...this.#signers) };
     return this.#lastSigned;
   }
 

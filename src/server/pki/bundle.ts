@@ -1,8 +1,7 @@
 // A key and its certificates share one PEM file, so that a crash can never leave them mismatched.
 import { join } from 'node:path';
-import { InvalidInput } from '../../core/parse.ts';
-import { decodeTextFile } from '../../core/text-file.ts';
 import { replaceFile } from '../../node/files.ts';
+import { certificatesInFile, privateKeyIn } from '../../node/key-files.ts';
 import { readUserFile } from '../../node/user-file.ts';
 import type { ServerPaths } from '../directory.ts';
 import type { Credential } from './issue.ts';
@@ -18,9 +17,7 @@ export const writeBundle = (path: string, credential: Credential, ...chain: Cred
 
 /** `certificate` holds the whole chain. */
 export const readBundle = (path: string): Promise<Credential> =>
-  readUserFile(path, (bytes) => {
-    const text = decodeTextFile(bytes);
-    const start = text.indexOf('-----BEGIN CERTIFICATE-----');
-    if (start <= 0) throw new InvalidInput('not a private key followed by its certificate');
-    return { key: text.slice(0, start), certificate: text.slice(start) };
-  });
+  readUserFile(path, (bytes) => ({
+    key: privateKeyIn(bytes),
+    certificate: certificatesInFile(bytes).map(String).join(''),
+  }));

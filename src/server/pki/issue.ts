@@ -59,6 +59,16 @@ function extensionsFor(role: CertificateRequest['role']): x509.Extension[] {
   ];
 }
 
+export async function makeSigningRequest(key: string, hosts: string[]): Promise<string> {
+  const request = await x509.Pkcs10CertificateRequestGenerator.create({
+    name: [{ CN: [hosts[0]?.slice(0, 64) ?? ''] }],
+    keys: await importKeyPair(key),
+    signingAlgorithm: ALGORITHM,
+    extensions: [alternativeNames(hosts)],
+  });
+  return `${request.toString('pem')}\n`;
+}
+
 export async function issueCertificate(request: CertificateRequest): Promise<Credential> {
   const key = request.key ?? generateKey();
   const subjectKeys = await importKeyPair(key);

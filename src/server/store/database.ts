@@ -44,6 +44,15 @@ export async function openDatabase(path: string): Promise<Database> {
   return db;
 }
 
+export async function withDatabase<T>(path: string, use: (db: Database) => Promise<T>): Promise<T> {
+  const db = await openDatabase(path);
+  try {
+    return await use(db);
+  } finally {
+    await db.destroy();
+  }
+}
+
 export async function createDatabase(path: string): Promise<void> {
   await writeFile(path, '', { flag: 'wx', mode: 0o600 });
   await (await openDatabase(path)).destroy();

@@ -34,4 +34,10 @@ export const MIGRATIONS: Record<string, Migration> = {
        call_id text not null references calls on delete cascade, handle text not null references accounts,
        primary key (call_id, handle))`,
   ),
+  '002-pin-reports': statements(
+    `create table pin_reports (
+       id text primary key, device text not null references devices, received_at bigint not null,
+       report text not null)`,
+    'create index pin_reports_by_device on pin_reports (device, received_at)',
+  ),
 };

@@ -9,6 +9,7 @@ export interface Tables {
   sessions: { token_hash: string; device: string; challenge: string; expires_at: number };
   /** Each relation is two rows, one as each side sees it. */
   contacts: { owner: string; peer: string; status: Contact['status'] };
+  pin_reports: { id: string; device: string; received_at: number; report: string };
   calls: { id: string; expires_at: number };
   call_members: { call_id: string; handle: string };
   log_entries: { position: number; vrf_hash: Uint8Array; public_key: Uint8Array; vrf_proof: Uint8Array };

@@ -1,0 +1,148 @@
+import { Argument, Option, type Command } from 'commander';
+
+/** A command's code loads only when it runs, which keeps start-up short. */
+const lazily =
+  (load: () => Promise<{ run: (...args: never[]) => Promise<void> }>) =>
+  async (...args: unknown[]): Promise<void> =>
+    (await load()).run(...(args as never[]));
+
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+const CONNECT_TO = ['--connect-to <ip>', 'connect to this address in place of the one in DNS'] as const;
+
+function pinCommands(program: Command): void {
+  program
+    .command('probe <url>')
+    .description("give the app's verdict on a server, without sending a request")
+    .option('--pin <pin>', 'a pinned key (repeat for more)', repeated)
+    .option('--ca <file>', 'private trust anchors')
+    .option(...CONNECT_TO)
+    .action(lazily(() => import('./probe.ts')));
+  program
+    .command('pin <file...>')
+    .description('print the pin of each certificate, signing request or key')
+    .addOption(
+      new Option('--format <format>').choices(['sha256', 'sha512', 'rawkey-sha256']).default('sha256'),
+    )
+    .action(lazily(() => import('./pin.ts')));
+
+  const pins = program.command('pins').description('convert and make pins');
+  pins
+    .command('import <file>')
+    .description("read HPKP headers or Android's pin list, and print JSON")
+    .option('--host <host>', 'the host, for formats that name none')
+    .action(lazily(() => import('./pins-import.ts')));
+  pins
+    .command('export <file>')
+    .description("write that JSON, or a profile's pins, for another system")
+    .addOption(
+      new Option('--format <format>').choices(['hpkp', 'apache', 'nginx', 'android']).default('hpkp'),
+    )
+    .option('--host <host>', 'only this host')
+    .option('--max-age <seconds>', 'for pins that have none')
+    .action(lazily(() => import('./pins-export.ts')));
+  pins
+    .command('backup')
+    .description('make a backup key, its signing request and its pin')
+    .requiredOption('--out <dir>', 'where backup.key and backup.csr go')
+    .requiredOption('--host <host>', 'a name for the request (repeat for more)', repeated)
+    .action(lazily(() => import('./pins-backup.ts')));
+}
+
+function profileCommands(program: Command): void {
+  const profile = program.command('profile').description('prepare signed profile updates');
+  profile
+    .command('edit <file>')
+    .description('write a changed draft of a profile; list options may be repeated')
+    .option('--out <file>', 'a new file (default: standard output)')
+    .option('--host <host>', 'change the pins of this host only')
+    .option('--add-pin <pin>', "pin a CA's key", repeated)
+    .option('--add-leaf-pin <pin>', 'pin a leaf key', repeated)
+    .option('--add-ca <file>', 'pin a public CA, and carry its certificate', repeated)
+    .option('--add-anchor <file>', 'trust and pin a private root', repeated)
+    .option('--remove-pin <pin>', 'drop a pin, and the certificate that goes with it', repeated)
+    .option('--trial-pin <pin>', 'set the pins that are reported on but not enforced', repeated)
+    .option('--end-trial', 'drop the trial pins')
+    .option('--import <file>', 'add the pins that "pins import" printed')
+    .option('--log-key <key>', "set the log's verifier keys", repeated)
+    .option('--signing-key <key>', 'set the keys that may sign the next profile', repeated)
+    .option('--witness <key>', 'set the witnesses', repeated)
+    .option('--quorum <count>', 'how many witnesses must cosign')
+    .option('--name <name>', "the server's name")
+    .action(lazily(() => import('./profile-edit.ts')));
+  profile
+    .command('check <file>')
+    .description('hold a profile against the live server')
+    .option(...CONNECT_TO)
+    .action(lazily(() => import('./profile-check.ts')));
+  profile
+    .command('sign <file>')
+    .description('sign a draft as the next version')
+    .requiredOption('--previous <file>', 'the profile that it replaces')
+    .requiredOption('--key <file>', 'an offline signing key')
+    .requiredOption('--out <file>', 'a new file for the update')
+    .action(lazily(() => import('./profile-sign.ts')));
+  profile
+    .command('keygen')
+    .description('make a signing key, and print its verifier key')
+    .requiredOption('--out <file>', 'a new file for the key')
+    .option('--name <name>', "the key's name", 'pinline/profile')
+    .action(lazily(() => import('./profile-keygen.ts')));
+}
+
+function transparencyCommands(program: Command): void {
+  const kt = program.command('kt').description('key transparency');
+  kt.command('verify <file>')
+    .description('verify one {publicKey, vrfHash, proof} entry')
+    .requiredOption('--log-key <key>', 'a verifier key, or 32 raw bytes in base64')
+    .option('--origin <name>', "the log's origin (default: the key's name)")
+    .option('--handle <handle>', 'whose entry it must be')
+    .option('--vrf-key <key>', "the log's VRF key, needed with --handle")
+    .action(lazily(() => import('./kt-verify.ts')));
+}
+
+function serverCommands(program: Command): void {
+  const server = program.command('server').description('make and run a server');
+  const command = (name: string, description: string): Command =>
+    server.command(name).description(description).requiredOption('--dir <dir>', "the server's folder");
+  command('init', 'make a server in a new or empty folder')
+    .requiredOption('--host <host>', 'the name or address that apps connect to')
+    .option('--port <port>', 'the TLS port', '8443')
+    .option('--name <name>', 'the name that apps show (default: the host)')
+    .option('--offline-dir <dir>', 'where the root and signing keys go (default: DIR-offline)')
+    .option('--cert <file>', 'your own certificate chain, in place of a private CA')
+    .option('--key <file>', 'its private key')
+    .option('--ca <file>', 'its root, if that is not a public one')
+    .option('--json', 'print JSON')
+    .action(lazily(() => import('./server-init.ts')));
+  command('start', 'serve until stopped').action(lazily(() => import('./server-start.ts')));
+  command('invite', 'print a link that enrols one person, valid for 7 days').action(
+    lazily(() => import('./server-invite.ts')),
+  );
+  command('publish <file>', 'offer a signed profile update to the apps').action(
+    lazily(() => import('./server-publish.ts')),
+  );
+  command('reports', 'sum up the pin failures that apps have reported')
+    .option('--json', 'print JSON')
+    .action(lazily(() => import('./server-reports.ts')));
+  server
+    .command('new-root')
+    .description('make a root for the private CA, and print its pin')
+    .requiredOption('--out <file>', 'a new file for its key and certificate')
+    .action(lazily(() => import('./server-new-root.ts')));
+  command('use-root <file>', 'issue the certificate from this root from now on')
+    .option('--force', 'even if apps would refuse it')
+    .action(lazily(() => import('./server-use-root.ts')));
+  command('log-key', 'add a log key, or retire those that the latest profile no longer lists')
+    .addArgument(new Argument('<action>').choices(['add', 'retire']))
+    .action(lazily(() => import('./server-log-key.ts')));
+}
+
+export function defineCommands(program: Command): void {
+  program
+    .command('demo')
+    .description('run a local server and two apps')
+    .option('--check', 'place a call with synthetic devices and no screen, and measure it')
+    .action(lazily(() => import('./demo.ts')));
+  for (const define of [serverCommands, profileCommands, pinCommands, transparencyCommands]) define(program);
+}
