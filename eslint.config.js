@@ -3,7 +3,7 @@ import reactHooks from 'eslint-plugin-react-hooks';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
 
-const TESTS = ['**/*.test.ts', 'e2e/**'];
+const TESTS = ['**/*.test.ts', 'e2e/**', 'bench/**'];
 
 /** What each folder of src/ may import: other folders, and whether Node, Electron and React. */
 const BOUNDARIES = {
@@ -15,7 +15,8 @@ const BOUNDARIES = {
   renderer: { folders: ['core'], dom: true },
   server: { folders: ['core', 'node', 'net'], node: true },
   demo: { folders: ['core', 'node', 'net', 'server'], node: true, dom: true },
-  cli: { folders: ['core', 'node', 'net', 'server', 'demo'], node: true },
+  witness: { folders: ['core', 'node'], node: true },
+  cli: { folders: ['core', 'node', 'net', 'server', 'witness', 'demo'], node: true },
 };
 
 function boundary([folder, may]) {

@@ -1,12 +1,13 @@
 import { defineConfig } from '@playwright/test';
 
 export default defineConfig({
-  testDir: 'e2e',
   projects: [
-    { name: 'tests', testMatch: '**/*.spec.ts' },
-    { name: 'screenshots', testMatch: 'screenshots.ts' },
+    { name: 'tests', testDir: 'e2e', testMatch: '**/*.spec.ts' },
+    { name: 'screenshots', testDir: 'e2e', testMatch: 'screenshots.ts' },
+    { name: 'bench', testDir: 'bench', testMatch: '*.bench.ts', workers: 1 },
   ],
-  workers: 1,
+  workers: 2,
+  fullyParallel: true,
   retries: 0,
   forbidOnly: true,
   timeout: 120_000,

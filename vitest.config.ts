@@ -5,6 +5,8 @@ export default defineConfig({
   test: {
     include: ['src/**/*.test.ts', 'e2e/integration/*.test.ts'],
     setupFiles: ['e2e/support/seed.ts'],
+    // The integration tests mostly wait for real servers.
+    maxWorkers: 3,
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },

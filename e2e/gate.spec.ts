@@ -8,6 +8,7 @@ import {
   callStatus,
   connectCall,
   expect,
+  expectBlocked,
   expectToReceive,
   stateOf,
   test,
@@ -18,7 +19,12 @@ import {
 
 const LOOKUP = '/api/get-public-keys';
 const random = (length: number) => toBase64(randomBytes(length));
-const INVITE = { type: 'invite', video: false, exchangeKey: random(1216) } as const;
+const INVITE = {
+  type: 'invite',
+  video: false,
+  exchangeKey: random(1216),
+  commitment: '0'.repeat(64),
+} as const;
 
 /** Alters the entries of one handle, and leaves the rest honest. */
 const about = (handle: string, alter: (entry: any) => any) => (honest: { json(): any }) => {
@@ -33,67 +39,65 @@ function editCheckpoint(entry: any, edit: (lines: string[]) => string) {
   return { ...entry, proof: entry.proof.slice(0, split) + edit(entry.proof.slice(split).split('\n')) };
 }
 
-async function expectAlarm(phone: Phone, error: string) {
-  await expect(warning(phone)).toContainText('Someone may be listening');
-  await warning(phone).getByText('Details').click();
-  await expect(warning(phone).getByText(error)).toBeVisible();
-  await expect(warning(phone).getByRole('button')).toHaveText(['Close']);
-  await warning(phone).getByRole('button').click();
-}
+test(
+  'each lie of the key server blocks the call with its own error, in both directions',
+  { tag: '@dishonest-server' },
+  async ({ world }) => {
+    const liar = await startLiar(world.opened, world.server);
+    const { alice, bob } = await world.pair();
+    const captured = await watchCapture(alice);
+    const mallory = await Bot.enrol(world.server, 'mallory');
+    const mallorysEntry = JSON.parse((await mallory.api.lookUpKeys('mallory')).text).results[0].devices[0];
+    const forger = { name: world.server.made.logOrigin, secretKey: randomBytes(32) };
 
-test('each lie of the key server blocks the call with its own error, in both directions', async ({
-  world,
-}) => {
-  const liar = await startLiar(world.opened, world.server);
-  const { alice, bob } = await world.pair();
-  const captured = await watchCapture(alice);
-  const mallory = await Bot.enrol(world.server, 'mallory');
-  const mallorysEntry = JSON.parse(await mallory.api.lookUpKeys('mallory')).results[0].devices[0];
-  const forger = { name: world.server.made.logOrigin, secretKey: randomBytes(32) };
+    const lies: [string, string, (entry: any) => any][] = [
+      [
+        'key replaced',
+        'invalidInclusionProof',
+        (entry) => ({ ...entry, publicKey: mallorysEntry.publicKey }),
+      ],
+      ['vrfHash replaced', 'invalidInclusionProof', (entry) => ({ ...entry, vrfHash: random(64) })],
+      [
+        'root altered',
+        'signatureVerificationFailed',
+        (entry) => editCheckpoint(entry, (lines) => lines.with(2, random(32)).join('\n')),
+      ],
+      [
+        'size altered',
+        'signatureVerificationFailed',
+        (entry) => editCheckpoint(entry, (lines) => lines.with(1, '4').join('\n')),
+      ],
+      [
+        'another signer',
+        'signatureVerificationFailed',
+        (entry) => editCheckpoint(entry, (lines) => signNote(`${lines.slice(0, 3).join('\n')}\n`, forger)),
+      ],
+      ['garbage proof', 'invalidNoteFormat', (entry) => ({ ...entry, proof: 'garbage' })],
+      ['garbage answer', 'invalidNoteFormat', () => 42],
+      ['garbage key', 'invalidBase64', (entry) => ({ ...entry, publicKey: '!!' })],
+      ["another user's valid entry", 'identityMismatch', () => mallorysEntry],
+    ];
+    for (const [name, error, alter] of lies) {
+      await test.step(name, async () => {
+        liar.lies[LOOKUP] = about('bob', alter);
+        await alice.call('bob');
+        await expectBlocked(alice, error);
+        expect((await stateOf(bob)).call?.direction).not.toBe('incoming');
 
-  const lies: [string, string, (entry: any) => any][] = [
-    ['key replaced', 'invalidInclusionProof', (entry) => ({ ...entry, publicKey: mallorysEntry.publicKey })],
-    ['vrfHash replaced', 'invalidInclusionProof', (entry) => ({ ...entry, vrfHash: random(64) })],
-    [
-      'root altered',
-      'signatureVerificationFailed',
-      (entry) => editCheckpoint(entry, (lines) => lines.with(2, random(32)).join('\n')),
-    ],
-    [
-      'size altered',
-      'signatureVerificationFailed',
-      (entry) => editCheckpoint(entry, (lines) => lines.with(1, '4').join('\n')),
-    ],
-    [
-      'another signer',
-      'signatureVerificationFailed',
-      (entry) => editCheckpoint(entry, (lines) => signNote(`${lines.slice(0, 3).join('\n')}\n`, forger)),
-    ],
-    ['garbage proof', 'invalidNoteFormat', (entry) => ({ ...entry, proof: 'garbage' })],
-    ['garbage answer', 'invalidNoteFormat', () => 42],
-    ['garbage key', 'invalidBase64', (entry) => ({ ...entry, publicKey: '!!' })],
-    ["another user's valid entry", 'identityMismatch', () => mallorysEntry],
-  ];
-  for (const [name, error, alter] of lies) {
-    await test.step(name, async () => {
-      liar.lies[LOOKUP] = about('bob', alter);
-      await alice.call('bob');
-      await expectAlarm(alice, error);
-      expect((await stateOf(bob)).call?.direction).not.toBe('incoming');
+        await bob.call('alice');
+        await expect(callStatus(bob)).toHaveText('Their app could not verify your keys');
+        await bob.button('Close').click();
+        await expectBlocked(alice, error);
+      });
+    }
+    expect(await captured()).toEqual([]);
+    expect(liar.paths.filter((path) => path.startsWith('/janus'))).toEqual([]);
 
-      await bob.call('alice');
-      await expect(callStatus(bob)).toHaveText('Their app could not verify your keys');
-      await bob.button('Close').click();
-      await expectAlarm(alice, error);
-    });
-  }
-  expect(await captured()).toEqual([]);
-  expect(liar.paths.filter((path) => path.startsWith('/janus'))).toEqual([]);
-
-  liar.lies[LOOKUP] = undefined;
-  await connectCall(alice, bob, 'bob');
-  await expectToReceive(bob, 'alice');
-});
+    liar.lies[LOOKUP] = undefined;
+    await connectCall(alice, bob, 'bob');
+    await expectToReceive(bob, 'alice');
+  },
+);
 
 test('an unreachable log stops the call without alarm, and Retry works in both directions', async ({
   world,
@@ -135,7 +139,6 @@ test('a failed proof at acceptance stores nothing, and the first good call store
 });
 
 test('a changed device set shows the prompt, and both buttons do what they say', async ({ world }) => {
-  const liar = await startLiar(world.opened, world.server);
   const { alice, bob } = await world.pair();
   const devices = warning(alice).getByRole('listitem');
   const tablet = await Bot.plant(world.server, 'bob', 'Tablet');
@@ -161,14 +164,7 @@ test('a changed device set shows the prompt, and both buttons do what they say',
   });
 
   await test.step('an incoming call is gated too, and a removed device is named', async () => {
-    liar.lies[LOOKUP] = (honest) => {
-      const answer = honest.json();
-      const hidden = Buffer.from(tablet.key.id, 'hex').toString('base64');
-      answer.results[0].devices = answer.results[0].devices.filter(
-        (entry: any) => entry.publicKey !== hidden,
-      );
-      return JSON.stringify(answer);
-    };
+    await tablet.api.revokeDevice(tablet.key.id);
     await bob.call('alice');
     await expect(devices).toHaveText([/Slipped in\s+Added/, /Tablet\s+Removed/]);
     await alice.button('End call').click();
@@ -180,42 +176,89 @@ test('a changed device set shows the prompt, and both buttons do what they say',
   });
 });
 
-test('the server cannot ring in a contact’s name, answer for one, or replay a call', async ({ world }) => {
-  const liar = await startLiar(world.opened, world.server);
-  await world.server.start();
-  let alice = await world.enrol('alice');
-  const bob = await world.botContact(alice, 'alice', 'bob');
-  const impostor = new Bot(world.server, 'bob');
-  const link = await bob.stomp();
-  const to = { handle: 'alice' };
-  const inject = (...messages: object[]) => {
-    liar.deliver = (message) =>
-      message.kind === 'call' && JSON.parse(message.payload).from.handle === 'bob' ? messages : [message];
-    link.post(to, bob.envelope(to, { type: 'ringing' }));
-  };
+test(
+  'the server cannot ring in a contact’s name, answer for one, or replay a call',
+  { tag: '@dishonest-server' },
+  async ({ world }) => {
+    const liar = await startLiar(world.opened, world.server);
+    await world.server.start();
+    let alice = await world.enrol('alice');
+    const bob = await world.botContact(alice, 'alice', 'bob');
+    const impostor = new Bot(world.server, 'bob');
+    const link = await bob.stomp();
+    const to = { handle: 'alice' };
+    const inject = (...messages: object[]) => {
+      liar.deliver = (message) =>
+        message.kind === 'call' && JSON.parse(message.payload).from.handle === 'bob' ? messages : [message];
+      link.post(to, bob.envelope(to, { type: 'ringing' }));
+    };
 
-  inject(impostor.envelope(to, INVITE));
-  await expectAlarm(alice, 'unlistedDevice');
+    inject(impostor.envelope(to, INVITE));
+    await expectBlocked(alice, 'unlistedDevice');
 
-  await alice.call('bob');
-  await expect(callStatus(alice)).toHaveText('Calling…');
-  const callId = (await stateOf(alice)).call.id;
-  inject(
-    impostor.envelope(to, { type: 'accept', exchangeKey: INVITE.exchangeKey }, { callId }),
-    bob.envelope(to, { type: 'ringing' }, { callId }),
-  );
-  await expect(callStatus(alice)).toHaveText('Ringing…');
-  await alice.button('Cancel').click();
+    await alice.call('bob');
+    await expect(callStatus(alice)).toHaveText('Calling…');
+    const callId = (await stateOf(alice)).call.id;
+    inject(
+      impostor.envelope(
+        to,
+        { type: 'accept', exchangeKey: INVITE.exchangeKey, nonce: '0'.repeat(32) },
+        { callId },
+      ),
+      bob.envelope(to, { type: 'ringing' }, { callId }),
+    );
+    await expect(callStatus(alice)).toHaveText('Ringing…');
+    await alice.button('Cancel').click();
 
-  const recorded = bob.envelope(to, INVITE);
-  inject(recorded);
-  await alice.button('Decline').click();
-  await alice.app.close();
-  alice = await world.launch('alice');
-  await alice.waitUntilOnline();
-  inject(recorded, bob.envelope(to, { ...INVITE, video: true }));
-  await expect(callStatus(alice)).toHaveText('Incoming video call');
-});
+    const recorded = bob.envelope(to, INVITE);
+    inject(recorded);
+    await alice.button('Decline').click();
+    await alice.app.close();
+    alice = await world.launch('alice');
+    await alice.waitUntilOnline();
+    inject(recorded, bob.envelope(to, { ...INVITE, video: true }));
+    await expect(callStatus(alice)).toHaveText('Incoming video call');
+  },
+);
+
+test(
+  'an altered message or a swapped per-call key is dropped, and a repeated one does nothing',
+  { tag: '@dishonest-server' },
+  async ({ world }) => {
+    const liar = await startLiar(world.opened, world.server);
+    const { alice, bob } = await world.pair();
+    const dropped = (reason: string) => world.appOutput.split(`"reason":"${reason}"`).length - 1;
+    const held: Record<string, object> = {};
+    const swapIn = (type: string) => (message: any) => {
+      const payload = message.payload && JSON.parse(message.payload);
+      if (payload?.body.type !== type) return [message];
+      held[type] = message;
+      return [
+        {
+          ...message,
+          payload: JSON.stringify({ ...payload, body: { ...payload.body, exchangeKey: INVITE.exchangeKey } }),
+        },
+      ];
+    };
+
+    liar.deliver = swapIn('invite');
+    await alice.call('bob', 'Voice');
+    await expect.poll(() => dropped('forged')).toBe(1);
+    expect((await stateOf(bob)).call).toBeNull();
+    liar.deliver = swapIn('accept');
+    liar.announce(held.invite!);
+    await bob.button('Answer').click();
+    await expect.poll(() => dropped('forged')).toBe(2);
+    await expect(callStatus(alice)).toHaveText('Ringing…');
+
+    await alice.button('Cancel').click();
+    await expect(callStatus(bob)).toHaveText(/Missed call|Call cancelled/);
+    liar.deliver = (message) => [message, message];
+    await connectCall(alice, bob, 'bob', 'Voice');
+    await expectToReceive(bob, 'alice', { sound: true, picture: false });
+    expect(dropped('repeated')).toBeGreaterThan(4);
+  },
+);
 
 test('a page that calls the bridge directly cannot get past the gate', async ({ world }) => {
   const liar = await startLiar(world.opened, world.server);

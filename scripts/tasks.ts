@@ -73,6 +73,7 @@ const TASKS: Record<string, Task> = {
     return runIsolated([TOOLS.vitest, 'run', ...args]);
   },
   e2e: (args) => playwright('tests', args),
+  'bench-log': (args) => playwright('bench', ['log-reading', ...args]),
   screenshots: (args) => playwright('screenshots', args),
   vectors: (args) =>
     node(['scripts/vectors/run.ts', ...args.map((path) => resolve(process.env.INIT_CWD ?? '.', path))]),

@@ -9,13 +9,14 @@ import type { TestServer } from '../support/server.ts';
 
 type Answer = Awaited<ReturnType<typeof http>>;
 /** Returns another body, or a status to fail with. */
-type Lie = (
+export type Lie = (
   honest: Answer,
-  asked: { path: string; body: any },
+  asked: { path: string; body: any; token?: string },
 ) => string | Buffer | number | Promise<string | Buffer | number>;
 
 /** The server's own operator turned hostile: it holds the real TLS key, so pinning passes, and it alters answers. */
-export async function startLiar(opened: AsyncDisposableStack, server: TestServer) {
+export async function startLiar(opened: AsyncDisposableStack, server: TestServer, address?: string) {
+  const queues = new Set<(message: object) => void>();
   const { key, certificate } = await readBundle(servedBundlePath(server.paths));
   const liar = {
     /** By the start of the path. */
@@ -23,6 +24,7 @@ export async function startLiar(opened: AsyncDisposableStack, server: TestServer
     /** Each message on its way to a device becomes the messages that this returns. */
     deliver: (message: any): any[] => [message],
     paths: [] as string[],
+    announce: (message: object) => queues.forEach((send) => send(message)),
   };
   const tokenOf = (headers: { authorization?: string }) => headers.authorization?.slice('Bearer '.length);
 
@@ -33,9 +35,11 @@ export async function startLiar(opened: AsyncDisposableStack, server: TestServer
       const body = await text(request);
       const honest = await http(server, path, { token: tokenOf(request.headers), body: body || undefined });
       const lie = Object.entries(liar.lies).find(([start]) => path.startsWith(start))?.[1];
-      const told = lie ? await lie(honest, { path, body: body && JSON.parse(body) }) : honest.body;
+      const told = lie
+        ? await lie(honest, { path, body: body && JSON.parse(body), token: tokenOf(request.headers) })
+        : honest.body;
       if (typeof told === 'number') response.writeHead(told).end();
-      else response.writeHead(honest.status).end(told);
+      else response.writeHead(told === honest.body ? honest.status : 200).end(told);
     } catch {
       response.destroy();
     }
@@ -44,6 +48,9 @@ export async function startLiar(opened: AsyncDisposableStack, server: TestServer
   new WebSocketServer({ server: front }).on('connection', (client, request) => {
     liar.paths.push(request.url!);
     client.pause();
+    const post = (message: object) =>
+      client.send(encodeFrame('MESSAGE', { subscription: 'sub-0' }, JSON.stringify(message)));
+    if (request.url === '/stomp') queues.add(post);
     const upstream = dial(server, request.url!, client.protocol, tokenOf(request.headers));
     upstream
       .on('open', () => client.resume())
@@ -55,12 +62,11 @@ export async function startLiar(opened: AsyncDisposableStack, server: TestServer
       .on('error', () => {});
     upstream.on('message', (data: Buffer) => {
       if (!String(data).startsWith('MESSAGE')) return client.send(String(data));
-      const { headers, body } = new FrameReader().push(data)[0]!;
-      for (const message of liar.deliver(JSON.parse(body))) {
-        client.send(encodeFrame('MESSAGE', Object.fromEntries(headers), JSON.stringify(message)));
-      }
+      liar.deliver(JSON.parse(new FrameReader().push(data)[0]!.body)).forEach(post);
     });
   });
-  server.wire.leadTo((await listen(opened, front)).port);
+  // On a loopback address of its own, it meets only the apps whose resolver sends them there.
+  if (address) await listen(opened, front, address, server.wire.port);
+  else server.wire.leadTo((await listen(opened, front)).port);
   return liar;
 }

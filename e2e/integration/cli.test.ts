@@ -19,7 +19,10 @@ let server: TestServer;
 beforeAll(async () => {
   server = await (await TestServer.create(opened)).start();
   const bob = await Bot.enrol(server, 'bob');
-  writeFileSync(entryFile, JSON.stringify(JSON.parse(await bob.api.lookUpKeys('bob')).results[0].devices[0]));
+  writeFileSync(
+    entryFile,
+    JSON.stringify(JSON.parse((await bob.api.lookUpKeys('bob')).text).results[0].devices[0]),
+  );
 });
 afterAll(() => opened.disposeAsync());
 

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { logIdentityOf } from '../../src/core/protocol/profile.ts';
+import { logTrustOf } from '../../src/core/protocol/profile.ts';
 import { verifyCheckpoint } from '../../src/core/transparency/checkpoint.ts';
 import { PROJECT_ROOT } from '../../src/demo/project.ts';
 import { ProfileKeeper } from '../../src/main/account/profile-keeper.ts';
@@ -46,8 +46,8 @@ test(
     expect(sleeper.profile.hosts[0].pins.ca).not.toContain(server.made.pins[0]);
     expect(sleeper.profile.anchors).toHaveLength(2);
     const checkpoint = String((await http(server, '/kt/checkpoint')).body);
-    expect(verifyCheckpoint(checkpoint, logIdentityOf(sleeper.profile)).size).toBe(0n);
-    expect(() => verifyCheckpoint(checkpoint, logIdentityOf(server.profile))).toThrow(
+    expect(verifyCheckpoint(checkpoint, logTrustOf(sleeper.profile)).size).toBe(0n);
+    expect(() => verifyCheckpoint(checkpoint, logTrustOf(server.profile))).toThrow(
       'not signed by the pinned log key',
     );
   },

@@ -1,14 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { toHex } from '../../src/core/bytes.ts';
+
 import { enrolmentBytes, publicKeyHash, signInBytes } from '../../src/core/protocol/api.ts';
 import { parseInvitation } from '../../src/core/protocol/invitation.ts';
-import { logIdentityOf } from '../../src/core/protocol/profile.ts';
+import { logTrustOf } from '../../src/core/protocol/profile.ts';
 import { verifyCheckpoint } from '../../src/core/transparency/checkpoint.ts';
-import { verifyLookup } from '../../src/core/transparency/lookup.ts';
+import { LogVerifier } from '../../src/core/transparency/log-verifier.ts';
 import { leafHash, nodeHash } from '../../src/core/transparency/merkle.ts';
 import { randomId } from '../../src/node/random-id.ts';
-import { addDevice } from '../../src/server/store/accounts.ts';
+
 import { Bot, http, openSocket } from '../support/bot.ts';
 import { TestServer } from '../support/server.ts';
 
@@ -42,6 +42,12 @@ describe('accounts', () => {
       'contacts/accept',
       'contacts/decline',
       'contacts/remove',
+      'pin-reports',
+      'links',
+      'links/review',
+      'links/cancel',
+      'devices/rename',
+      'devices/revoke',
     ];
     for (const token of [undefined, 'x'.repeat(43)]) {
       for (const path of posts)
@@ -129,14 +135,13 @@ describe('accounts', () => {
 
 describe('the key log', () => {
   test('serves tiles that add up to the checkpoint, and proofs that outlive a kill', async () => {
-    await Bot.enrol(server, 'many');
     await server.withDatabase((db, log) =>
       db.transaction().execute(async (transaction) => {
         for (let count = 0; count < 260; count++)
-          await addDevice(transaction, log, { id: toHex(randomBytes(32)), handle: 'many', name: 'X' });
+          await log.append(transaction, randomBytes(8), randomBytes(32));
       }),
     );
-    const log = logIdentityOf(server.profile);
+    const log = logTrustOf(server.profile);
     const note = String((await http(server, '/kt/checkpoint')).body);
     const { size, root } = verifyCheckpoint(note, log);
     const tile = async (path: string) => (await http(server, `/kt/tile/${path}`)).body;
@@ -162,7 +167,7 @@ describe('the key log', () => {
     await server.stop('SIGKILL');
     await server.start();
     expect(String((await http(server, '/kt/checkpoint')).body)).toBe(note);
-    expect(verifyLookup(await alice.api.lookUpKeys('bob'), 'bob', log).devices).toEqual([
+    expect(new LogVerifier(log).lookup((await alice.api.lookUpKeys('bob')).text, 'bob').devices).toEqual([
       { id: bob.key.id, name: 'Test rig' },
     ]);
   });

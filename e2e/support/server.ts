@@ -18,7 +18,7 @@ import { KeyLog } from '../../src/server/log/key-log.ts';
 import { issuerBundlePath, readBundle, servedBundlePath, writeBundle } from '../../src/server/pki/bundle.ts';
 import { issueCertificate } from '../../src/server/pki/issue.ts';
 import { latestProfile, profilePath } from '../../src/server/profiles.ts';
-import { addDevice } from '../../src/server/store/accounts.ts';
+import { addDevice } from '../../src/server/store/devices.ts';
 import { withDatabase } from '../../src/server/store/database.ts';
 import type { Database } from '../../src/server/store/schema.ts';
 import { startWire, type Wire } from '../hostile/wire.ts';

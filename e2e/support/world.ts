@@ -58,6 +58,7 @@ export class World {
         '--host-resolver-rules=MAP *.test 127.0.0.1, MAP *.test. 127.0.0.1',
         '--disable-gpu',
         '--mute-audio',
+        '--force-prefers-reduced-motion',
         ...switches,
       ],
     };
@@ -143,6 +144,15 @@ export async function connectCall(
 export const callStatus = (phone: Phone) =>
   phone.page.getByRole('region', { name: 'Call' }).getByRole('status');
 export const warning = (phone: Phone) => phone.page.getByRole('alertdialog');
+
+/** The call was stopped with this error, and the only way on is Close. */
+export async function expectBlocked(phone: Phone, error: string, title = 'Someone may be listening') {
+  await expect(warning(phone)).toContainText(title);
+  await warning(phone).getByText('Details').click();
+  await expect(warning(phone).getByText(error)).toBeVisible();
+  await expect(warning(phone).getByRole('button')).toHaveText(['Close']);
+  await warning(phone).getByRole('button').click();
+}
 
 /** Calls the bridge as any script in the page could. */
 export const viaBridge = (phone: Phone, name: string, payload: unknown = {}): Promise<any> =>

@@ -99,6 +99,31 @@ function transparencyCommands(program: Command): void {
     .option('--handle <handle>', 'whose entry it must be')
     .option('--vrf-key <key>', "the log's VRF key, needed with --handle")
     .action(lazily(() => import('./kt-verify.ts')));
+  kt.command('audit <profile>')
+    .description('rebuild the log from its tiles, and hold it against its checkpoint and the last audit')
+    .option('--state <file>', 'where the last audit is kept (default: PROFILE.audit)')
+    .option('--handle <handle>', "list this handle's history")
+    .option('--labels <file>', 'its label proofs, from "server labels"')
+    .option(...CONNECT_TO)
+    .action(lazily(() => import('./kt-audit.ts')));
+
+  const witness = program.command('witness').description('cosign key logs (c2sp.org/tlog-witness)');
+  const command = (name: string, description: string, action: 'init' | 'addLog' | 'start'): Command =>
+    witness
+      .command(name)
+      .description(description)
+      .requiredOption('--dir <dir>', "the witness's folder")
+      .action(lazily(async () => ({ run: (await import('./witness.ts'))[action] })));
+  command('init', 'make a witness, and print its key', 'init').requiredOption(
+    '--name <name>',
+    'such as witness.example.org',
+  );
+  command('add-log', 'trust a key of a log', 'addLog')
+    .requiredOption('--log-key <key>', "the log's verifier key")
+    .option('--origin <name>', "the log's origin (default: the key's name)");
+  command('start', 'serve until stopped', 'start')
+    .option('--address <address>', 'where to listen', '127.0.0.1')
+    .option('--port <port>', 'the HTTP port', '7380');
 }
 
 function serverCommands(program: Command): void {
@@ -118,6 +143,13 @@ function serverCommands(program: Command): void {
   command('start', 'serve until stopped').action(lazily(() => import('./server-start.ts')));
   command('invite', 'print a link that enrols one person, valid for 7 days').action(
     lazily(() => import('./server-invite.ts')),
+  );
+  command(
+    'reset-account <handle>',
+    'revoke all devices of an account, and print a link that gives it a new one',
+  ).action(lazily(() => import('./server-reset-account.ts')));
+  command('labels <handle>', 'print the proofs with which an auditor finds a handle in the log').action(
+    lazily(() => import('./server-labels.ts')),
   );
   command('publish <file>', 'offer a signed profile update to the apps').action(
     lazily(() => import('./server-publish.ts')),

@@ -17,19 +17,24 @@ export const describePath = (path: readonly ChainLink[], pins: readonly string[]
     ({ key, subject }) => `${pinOf(key) ?? ''}  ${subject}${isPinnedBy(key, pins) ? '  (pinned)' : ''}`,
   );
 
-/** The validated path of a server that the app would accept. Throws Refused for one that it would not. */
-export async function livePath(url: URL, trust: Trust, connectTo: string | undefined): Promise<ChainLink[]> {
+export function dialerFor(trust: Trust, connectTo: string | undefined): PinnedDialer {
   if (connectTo !== undefined && !isIP(connectTo)) throw new InvalidInput('--connect-to: not an IP address');
-  const dialer = new PinnedDialer({
+  return new PinnedDialer({
     ...trust,
     judge: (facts) => judgeConnection(facts, trust.hosts),
     routeOf: routeFromEnvironment,
     resolve: connectTo ? () => Promise.resolve([connectTo]) : undefined,
   });
-  const { verdict, chain } = await dialer.inspect(url).catch((error: unknown) => {
-    const causes = error instanceof AggregateError ? (error.errors as unknown[]) : [error];
-    throw new Refused('unreachable', `${url.host}: ${causes.map(messageOf).join('; ')}`);
-  });
+}
+
+/** The validated path of a server that the app would accept. Throws Refused for one that it would not. */
+export async function livePath(url: URL, trust: Trust, connectTo: string | undefined): Promise<ChainLink[]> {
+  const { verdict, chain } = await dialerFor(trust, connectTo)
+    .inspect(url)
+    .catch((error: unknown) => {
+      const causes = error instanceof AggregateError ? (error.errors as unknown[]) : [error];
+      throw new Refused('unreachable', `${url.host}: ${causes.map(messageOf).join('; ')}`);
+    });
   const path = chain?.trusted ? chain.path : [];
   if (verdict.outcome !== 'refused') return path;
   const expected = trust.hosts.flatMap(({ pins }) => [...pins.ca, ...pins.leaf]);

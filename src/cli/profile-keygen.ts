@@ -1,5 +1,6 @@
-import { createSigningKey } from '../server/signing-key.ts';
+import { formatVerifierKey, verifierKeyOf } from '../core/transparency/note.ts';
+import { createSigningKey } from '../node/signing-key.ts';
 
 export async function run({ out, name }: { out: string; name: string }): Promise<void> {
-  console.log(await createSigningKey(out, name));
+  console.log(formatVerifierKey(verifierKeyOf(await createSigningKey(out, name))));
 }

@@ -1,7 +1,7 @@
 import { formatProfile } from '../core/protocol/profile.ts';
 import { signUpdate, verifyUpdate } from '../core/protocol/profile-update.ts';
 import { createFile } from '../node/files.ts';
-import { readSigningKey } from '../server/signing-key.ts';
+import { readSigningKey } from '../node/signing-key.ts';
 import { readProfile } from './profile-files.ts';
 
 export async function run(

@@ -1,10 +1,9 @@
-import { z } from 'zod';
 import { InvalidInput } from '../core/parse.ts';
 import { hostSchema } from '../core/pinning/host.ts';
 import { nameSchema } from '../core/protocol/names.ts';
-import { portSchema } from '../server/directory.ts';
+
 import { initServer, type InitOptions } from '../server/init.ts';
-import { parseOption } from './option.ts';
+import { parseOption, parsePort } from './option.ts';
 
 interface Options {
   dir: string;
@@ -34,11 +33,7 @@ export async function run(options: Options): Promise<void> {
     ...options,
     tls: ownCertificateIn(options),
     host: parseOption('--host', hostSchema, options.host),
-    port: parseOption(
-      '--port',
-      z.string().regex(/^\d+$/, 'not a number').transform(Number).pipe(portSchema),
-      options.port,
-    ),
+    port: parsePort(options.port),
     name: parseOption('--name', nameSchema.optional(), options.name),
   });
   if (options.json) return console.log(JSON.stringify(made, null, 2));

@@ -1,29 +1,37 @@
+import { join as joinPath } from 'node:path';
 import type { Emit, RequestPayload } from '../core/protocol/ipc.ts';
+import { Scope } from '../core/scope.ts';
 import { SerialQueue } from '../core/serial-queue.ts';
 import { openAccount, type Account } from './account/account.ts';
 import { DeviceKey } from './account/device-key.ts';
-import { join } from './account/join.ts';
+import { join, offerDevice, type PendingLink } from './account/join.ts';
 import { NotAllowed, StorageError } from './failures.ts';
+import type { Dialogs } from './shell/dialogs.ts';
 import { StateStore } from './state-store.ts';
 import type { Keychain } from './storage/keychain.ts';
-import { loadStores, rebuildableFile, rebuildFile } from './storage/stores.ts';
+import { loadStores, rebuildableFile, rebuildFile, type Enrolment } from './storage/stores.ts';
 import { Vault } from './storage/vault.ts';
+import { LogIndex } from './trust/log-index.ts';
+
+export interface ApplicationParts {
+  dataFolder: string;
+  keychain: Keychain;
+  dialogs: Dialogs;
+  emit: Emit;
+}
 
 /** Takes the app from its data folder to one of three places: the join screen, a storage problem, or an account. */
 export class Application {
   readonly state: StateStore;
-  readonly #dataFolder: string;
-  readonly #keychain: Keychain;
-  readonly #emit: Emit;
+  readonly #parts: ApplicationParts;
   readonly #steps = new SerialQueue();
   #vault: Vault | undefined;
   #account: Account | undefined;
+  #linking: { scope: Scope; pending?: PendingLink } = { scope: new Scope() };
 
-  constructor(dataFolder: string, keychain: Keychain, emit: Emit) {
-    this.state = new StateStore(emit);
-    this.#dataFolder = dataFolder;
-    this.#keychain = keychain;
-    this.#emit = emit;
+  constructor(parts: ApplicationParts) {
+    this.state = new StateStore(parts.emit);
+    this.#parts = parts;
   }
 
   get account(): Account | undefined {
@@ -34,14 +42,43 @@ export class Application {
     return this.#steps.run(() => this.#load());
   }
 
-  join({ link, handle, displayName }: RequestPayload<'invitation.accept'>): Promise<void> {
+  join({ link, ...person }: RequestPayload<'invitation.accept'>): Promise<void> {
+    return this.#steps.run(async () => this.#enter(await join(link, person, await this.#keyForJoining())));
+  }
+
+  /** Returns the code that both computers show. */
+  offerLink(link: string): Promise<string> {
+    this.abandonLink();
+    const linking = this.#linking;
     return this.#steps.run(async () => {
-      if (this.state.current.screen.name !== 'join') throw new NotAllowed();
-      // The key is safe in the keychain before the invitation is spent on it.
-      const vault = (this.#vault ??= await Vault.create(this.#dataFolder, this.#keychain));
-      const profile = await join(link, { handle, displayName }, new DeviceKey(vault.deviceKey));
-      const { account } = await loadStores(vault);
-      await account.update((stored) => ({ ...stored, enrolment: { handle, displayName, profile } }));
+      linking.pending = await offerDevice(link, await this.#keyForJoining(), linking.scope);
+      return linking.pending.confirmation;
+    });
+  }
+
+  confirmLink(): Promise<void> {
+    return this.#steps.run(async () => {
+      if (!this.#linking.pending) throw new NotAllowed();
+      await this.#enter(await this.#linking.pending.confirm());
+      this.abandonLink();
+    });
+  }
+
+  abandonLink(): void {
+    this.#linking.scope.close();
+    this.#linking = { scope: new Scope() };
+  }
+
+  /** Revokes this device, unless that has happened already, and erases its keys and files. */
+  signOut(): Promise<void> {
+    return this.#steps.run(async () => {
+      const [account, vault] = [this.#account, this.#vault];
+      if (!account || !vault) throw new NotAllowed();
+      if (this.state.current.screen.name !== 'revoked') await account.revokeSelf();
+      await account.close();
+      await vault.erase();
+      this.#account = undefined;
+      this.state.reset();
       await this.#load();
     });
   }
@@ -57,22 +94,37 @@ export class Application {
     });
   }
 
+  /** The key is safe in the keychain before a code is spent on it. */
+  async #keyForJoining(): Promise<DeviceKey> {
+    if (this.state.current.screen.name !== 'join') throw new NotAllowed();
+    this.#vault ??= await Vault.create(this.#parts.dataFolder, this.#parts.keychain);
+    return new DeviceKey(this.#vault.deviceKey);
+  }
+
+  async #enter(enrolment: Enrolment): Promise<void> {
+    if (!this.#vault) throw new NotAllowed();
+    await (await loadStores(this.#vault)).account.update((stored) => ({ ...stored, enrolment }));
+    await this.#load();
+  }
+
   async #load(): Promise<void> {
     if (this.#account) throw new NotAllowed();
+    const { dataFolder, keychain, dialogs, emit } = this.#parts;
     try {
-      const vault = (this.#vault = await Vault.open(this.#dataFolder, this.#keychain));
+      const vault = (this.#vault = await Vault.open(dataFolder, keychain));
       const stores = vault && (await loadStores(vault));
       const enrolment = stores?.account.value.enrolment;
       if (!vault || !stores || !enrolment) return this.state.update({ screen: { name: 'join' } });
-      const key = new DeviceKey(vault.deviceKey);
-      this.#account = openAccount({ enrolment, key, stores, state: this.state, emit: this.#emit });
+      const [key, index] = [
+        new DeviceKey(vault.deviceKey),
+        new LogIndex(joinPath(dataFolder, 'log-index.v1')),
+      ];
+      this.#account = openAccount({ enrolment, key, stores, index, state: this.state, dialogs, emit });
     } catch (error) {
       if (!(error instanceof StorageError)) throw error;
       const { problem } = error;
       const canRebuild = rebuildableFile(problem) !== undefined;
-      this.state.update({
-        screen: { name: 'storageProblem', problem, canRebuild, dataFolder: this.#dataFolder },
-      });
+      this.state.update({ screen: { name: 'storageProblem', problem, canRebuild, dataFolder } });
     }
   }
 }

@@ -3,6 +3,7 @@ import { ConnectionRefused } from '../core/pinning/verdict.ts';
 import { ApiError } from '../core/protocol/api.ts';
 import type { Failure, StorageProblem } from '../core/protocol/app-state.ts';
 import { UpdateRefused } from '../core/protocol/profile-update.ts';
+import { ProofError } from '../core/transparency/errors.ts';
 import { log } from './log.ts';
 
 /** No usable answer came. This is never evidence of an attack. */
@@ -26,6 +27,7 @@ export class StorageError extends Error {
 export function failureOf(error: unknown): Failure {
   if (error instanceof ConnectionRefused) return { kind: 'refused', reason: error.reason };
   if (error instanceof ApiError) return { kind: 'server', reason: error.reason };
+  if (error instanceof ProofError) return { kind: 'proofFailed', reason: error.reason };
   if (error instanceof UpdateRefused) return { kind: 'updateRefused', reason: error.reason };
   if (error instanceof StorageError) return { kind: 'storage', problem: error.problem };
   if (error instanceof InvalidInput) return { kind: 'invalidInput', detail: error.message };

@@ -8,6 +8,7 @@ import { Application } from './application.ts';
 import { handlersFor } from './ipc/handlers.ts';
 import { registerHandlers } from './ipc/registrar.ts';
 import { log } from './log.ts';
+import { dialogsOver } from './shell/dialogs.ts';
 import { lockDown } from './shell/lockdown.ts';
 import { createPageSession, declarePageScheme, isPageUrl, PAGE_URL } from './shell/page-session.ts';
 import { bringForward, createWindow, installMenu } from './shell/window.ts';
@@ -25,17 +26,20 @@ async function run(): Promise<void> {
   const emit: Emit = (name, payload) => {
     if (!window.isDestroyed()) window.webContents.send(`pinline:${name}`, payload);
   };
-  const application: Application = new Application(
-    join(app.getPath('userData'), 'account'),
-    systemKeychain(app.name),
-    emit,
-  );
+
   const session = createPageSession(
     join(__dirname, '../renderer'),
     () => application.account?.calls.mayCapture ?? false,
   );
   const window = createWindow(session, join(__dirname, '../preload/index.cjs'));
   const page = window.webContents;
+  const dataFolder = join(app.getPath('userData'), 'account');
+  const application: Application = new Application({
+    dataFolder,
+    keychain: systemKeychain(app.name),
+    dialogs: dialogsOver(window),
+    emit,
+  });
 
   registerHandlers(
     handlersFor(application),

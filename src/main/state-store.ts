@@ -1,17 +1,24 @@
 import type { AppState } from '../core/protocol/app-state.ts';
 import type { Emit } from '../core/protocol/ipc.ts';
 
+const FIRST_STATE: AppState = {
+  channel: __CHANNEL__,
+  screen: { name: 'starting' },
+  connection: { status: 'connecting' },
+  contacts: [],
+  history: [],
+  call: null,
+  log: {},
+  ownDevices: [],
+  linking: null,
+};
+
+export type StateWriter = Pick<StateStore, 'update'>;
+
 /** Holds what the window shows, and sends it each part that changes. */
 export class StateStore {
   readonly #emit: Emit;
-  #state: AppState = {
-    channel: __CHANNEL__,
-    screen: { name: 'starting' },
-    connection: { status: 'connecting' },
-    contacts: [],
-    history: [],
-    call: null,
-  };
+  #state = FIRST_STATE;
 
   constructor(emit: Emit) {
     this.#emit = emit;
@@ -19,6 +26,10 @@ export class StateStore {
 
   get current(): AppState {
     return this.#state;
+  }
+
+  reset(): void {
+    this.update(FIRST_STATE);
   }
 
   update(change: Partial<AppState>): void {

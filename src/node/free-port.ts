@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
 
@@ -10,4 +11,12 @@ export async function claimPort(address: { host: string; port: number }): Promis
   return port;
 }
 
-export const freeLoopbackPort = (): Promise<number> => claimPort({ host: '127.0.0.1', port: 0 });
+/** Below the range that the system hands out by itself, so that no connection takes the port before it is used. */
+export async function freeLoopbackPort(attempts = 50): Promise<number> {
+  try {
+    return await claimPort({ host: '127.0.0.1', port: randomInt(10_100, 20_000) });
+  } catch (error) {
+    if (attempts === 0) throw error;
+    return freeLoopbackPort(attempts - 1);
+  }
+}

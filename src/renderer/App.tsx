@@ -4,8 +4,9 @@ import { appState } from './app-state.ts';
 import { Home } from './home/Home.tsx';
 import { useObservable } from './observable.ts';
 import { Join } from './setup/Join.tsx';
+import { Revoked } from './setup/Revoked.tsx';
 import { StorageTrouble } from './setup/StorageTrouble.tsx';
-import { text } from './text/en.ts';
+import { text } from '../core/text/en.ts';
 
 function CurrentScreen({ state }: { state: AppState }): ReactNode {
   switch (state.screen.name) {
@@ -13,6 +14,8 @@ function CurrentScreen({ state }: { state: AppState }): ReactNode {
       return null;
     case 'join':
       return <Join />;
+    case 'revoked':
+      return <Revoked handle={state.screen.handle} />;
     case 'storageProblem':
       return <StorageTrouble screen={state.screen} />;
     case 'home':

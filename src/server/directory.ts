@@ -5,10 +5,11 @@ import { InvalidInput, parseJson } from '../core/parse.ts';
 import { hostForUrl, hostSchema } from '../core/pinning/host.ts';
 import { pinSetSchema } from '../core/pinning/pin-set.ts';
 import { base64Schema } from '../core/protocol/names.ts';
+import { witnessKeySchema } from '../core/protocol/profile.ts';
 import { decodeTextFile } from '../core/text-file.ts';
 import { readUserFile } from '../node/user-file.ts';
 
-export const portSchema = z.int().min(1).max(65535);
+const portSchema = z.int().min(1).max(65535);
 
 const configSchema = z.strictObject({
   version: z.literal(1),
@@ -22,6 +23,10 @@ const configSchema = z.strictObject({
   hpkp: z
     .array(pinSetSchema.partial({ host: true }))
     .max(2)
+    .optional(),
+  witnesses: z
+    .array(z.strictObject({ url: z.url({ protocol: /^https?$/ }), key: witnessKeySchema }))
+    .max(32)
     .optional(),
   media: z
     .strictObject({

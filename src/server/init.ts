@@ -5,13 +5,14 @@ import { join, resolve } from 'node:path';
 import { fromBase64, toBase64 } from '../core/bytes.ts';
 import { InvalidInput } from '../core/parse.ts';
 import { formatProfile, type Profile } from '../core/protocol/profile.ts';
+import { formatVerifierKey, verifierKeyOf } from '../core/transparency/note.ts';
 import { vrfPublicKeyOf, vrfSecretKeyFrom } from '../core/transparency/vrf.ts';
 import { formatJson, replaceFile } from '../node/files.ts';
 import { originOf, pathsIn, type ServerConfig, type ServerSecrets } from './directory.ts';
 import { logVerifierKeys } from './log/log-keys.ts';
 import { ownCertificate, privateCa } from './pki/first-trust.ts';
 import { profilePath } from './profiles.ts';
-import { createSigningKey } from './signing-key.ts';
+import { createSigningKey } from '../node/signing-key.ts';
 import { createDatabase } from './store/database.ts';
 
 export interface InitOptions {
@@ -81,6 +82,7 @@ export async function initServer({ host, port, name, tls, ...options }: InitOpti
     keys: logVerifierKeys(secrets),
     vrfKey: toBase64(vrfPublicKeyOf(fromBase64(secrets.vrfKey))),
   };
+  const signer = await createSigningKey(join(offlineDir, 'profile-signing-key.json'), `${host}/profile`);
   const profile: Profile = {
     version: 1,
     serial: 1,
@@ -90,7 +92,7 @@ export async function initServer({ host, port, name, tls, ...options }: InitOpti
     ...certificates,
     log,
     witnesses: { keys: [], quorum: 0 },
-    signingKeys: [await createSigningKey(join(offlineDir, 'profile-signing-key.json'), `${host}/profile`)],
+    signingKeys: [formatVerifierKey(verifierKeyOf(signer))],
   };
   await replaceFile(profilePath(paths, 1), formatProfile(profile));
   await replaceFile(paths.secrets, formatJson(secrets));

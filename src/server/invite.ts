@@ -1,17 +1,33 @@
 import { formatInvitation } from '../core/protocol/invitation.ts';
 import { profileHash } from '../core/protocol/profile.ts';
-import { openServerDirectory, originOf } from './directory.ts';
+import { openServerDirectory, originOf, type ServerDirectory } from './directory.ts';
+import { KeyLog } from './log/key-log.ts';
 import { latestProfile } from './profiles.ts';
+import { resetAccount } from './store/accounts.ts';
 import { withDatabase } from './store/database.ts';
 import { createInvitation } from './store/invitations.ts';
 
-export async function makeInvitationLink(dir: string): Promise<string> {
-  const { paths, config } = await openServerDirectory(dir);
+async function linkFor(
+  { paths, config }: ServerDirectory,
+  grant: { code: string; handle?: string },
+): Promise<string> {
   const { serial, text } = await latestProfile(paths);
-  const code = await withDatabase(paths.database, createInvitation);
   return formatInvitation({
     profile: `${originOf(config)}/profiles/${serial}.json`,
     sha256: profileHash(text),
-    code,
+    ...grant,
   });
+}
+
+export async function makeInvitationLink(dir: string): Promise<string> {
+  const directory = await openServerDirectory(dir);
+  return linkFor(directory, { code: await withDatabase(directory.paths.database, createInvitation) });
+}
+
+export async function makeResetLink(dir: string, handle: string): Promise<string> {
+  const directory = await openServerDirectory(dir);
+  const code = await withDatabase(directory.paths.database, (db) =>
+    resetAccount(db, new KeyLog(db, directory.secrets), handle),
+  );
+  return linkFor(directory, { code, handle });
 }

@@ -4,6 +4,7 @@ import type { Logger } from 'pino';
 import { claimPort } from '../node/free-port.ts';
 import { openServerDirectory, originOf, type ServerConfig } from './directory.ts';
 import { KeyLog } from './log/key-log.ts';
+import { Publisher } from './log/publisher.ts';
 import { findJanus } from './media/janus-config.ts';
 import { JanusProcess } from './media/janus-process.ts';
 import { Rooms } from './media/rooms.ts';
@@ -42,13 +43,9 @@ export async function startServer(dir: string, logger: Logger): Promise<RunningS
   const janus =
     install && opened.adopt(await JanusProcess.start(install, directory, logger), (child) => child.stop());
 
-  const services = {
-    directory,
-    db,
-    log: new KeyLog(db, secrets),
-    bus: new Bus(),
-    rooms: janus && new Rooms(janus),
-  };
+  const basics = { directory, db, log: new KeyLog(db, secrets), bus: new Bus() };
+  const publisher = opened.use(await Publisher.start({ ...basics, logger }));
+  const services = { ...basics, publisher, rooms: janus && new Rooms(janus) };
   const certificate = await currentCertificate(directory);
   const web = await buildWebServer(services, certificate, logger);
   opened.defer(() => web.close());

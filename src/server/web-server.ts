@@ -9,11 +9,13 @@ import { callerOf, controlAccess, perMinute, PUBLIC } from './api/access.ts';
 import { accountRoutes } from './api/account-routes.ts';
 import { callRoutes } from './api/call-routes.ts';
 import { contactRoutes } from './api/contact-routes.ts';
+import { deviceRoutes } from './api/device-routes.ts';
 import { answerErrors } from './api/errors.ts';
 import { profileRoutes } from './api/profile-routes.ts';
 import { logRoutes } from './log/routes.ts';
 import { janusGateway } from './media/gateway.ts';
 import type { Credential } from './pki/issue.ts';
+import { closeWhenRevoked } from './revocation.ts';
 import type { Services } from './services.ts';
 import { StompConnection } from './stomp/connection.ts';
 
@@ -27,10 +29,19 @@ export const tlsOptionsFor = ({ key, certificate }: Credential): SecureContextOp
 
 function addRoutes(app: FastifyInstance, services: Services): void {
   app.get('/healthz', PUBLIC, () => ({ status: 'ok' }));
-  app.get('/stomp', { ...perMinute(120), websocket: true }, (socket, request) => {
+  app.get('/stomp', { ...perMinute(120), websocket: true }, async (socket, request) => {
     new StompConnection(socket, callerOf(request), services, request.log);
+    await closeWhenRevoked(socket, callerOf(request).device, services);
   });
-  for (const routes of [profileRoutes, accountRoutes, contactRoutes, callRoutes, logRoutes, janusGateway]) {
+  for (const routes of [
+    profileRoutes,
+    accountRoutes,
+    deviceRoutes,
+    contactRoutes,
+    callRoutes,
+    logRoutes,
+    janusGateway,
+  ]) {
     routes(app, services);
   }
 }

@@ -1,3 +1,4 @@
+import { linkedTo } from '../transparency/key-history.ts';
 import type { Device, ProvenKeys } from '../transparency/lookup.ts';
 
 declare const gated: unique symbol;
@@ -8,7 +9,8 @@ export interface VerifiedPeer extends ProvenKeys {
 }
 
 export interface KeyChange {
-  added: Device[];
+  /** `isApproved`: a device that was already trusted has signed for it. */
+  added: (Device & { isApproved: boolean })[];
   removed: Device[];
 }
 
@@ -22,9 +24,17 @@ const without = (devices: readonly Device[], others: readonly Device[]): Device[
 /** On `noCacheFound` the caller stores the keys before it uses the peer. */
 export function compareKeys(keys: ProvenKeys, stored: readonly Device[] | undefined): KeyComparison {
   if (!stored) return { result: 'noCacheFound', peer: keys as VerifiedPeer };
-  const change = { added: without(keys.devices, stored), removed: without(stored, keys.devices) };
-  if (change.added.length > 0 || change.removed.length > 0) return { result: 'mismatch', keys, change };
-  return { result: 'match', peer: keys as VerifiedPeer };
+  const [added, removed] = [without(keys.devices, stored), without(stored, keys.devices)];
+  if (added.length === 0 && removed.length === 0) return { result: 'match', peer: keys as VerifiedPeer };
+  const approved = linkedTo(
+    stored.map(({ id }) => id),
+    keys,
+  );
+  return {
+    result: 'mismatch',
+    keys,
+    change: { added: added.map((device) => ({ ...device, isApproved: approved.has(device.id) })), removed },
+  };
 }
 
 export const ownsDevice = (peer: VerifiedPeer, deviceId: string): boolean =>

@@ -37,7 +37,8 @@ export type CallEvent =
   | { type: 'peerAccepted' }
   | { type: 'peerEnded'; reason: EndReason }
   | { type: 'mediaConnected'; now: number }
-  | { type: 'mediaFailed' };
+  | { type: 'mediaFailed' }
+  | { type: 'peerRevoked' };
 
 export type CallEffect =
   | { type: 'runGate' | 'trustShownKeys' | 'sendInvite' | 'sendRinging' | 'sendAccept' | 'startMedia' }
@@ -110,6 +111,8 @@ export function advance(direction: Direction, phase: CallPhase, event: CallEvent
       return peerKnows ? to({ name: 'ended', reason: event.reason, by: 'peer' }) : undefined;
     case 'mediaConnected':
       return phase.name === 'connecting' ? to({ name: 'connected', since: event.now }) : undefined;
+    case 'peerRevoked':
+      return end('revoked');
     case 'mediaFailed':
       return carriesMedia(phase) ? end('failed') : undefined;
   }

@@ -5,6 +5,7 @@ import { tryJson } from '../parse.ts';
 import { addressSchema, base64Schema, randomIdSchema, type Address } from '../protocol/names.ts';
 import type { Envelope } from '../protocol/signaling.ts';
 import { MAX_KEY_EPOCH } from '../sframe/media-frame.ts';
+import { checkpointTextSchema } from '../transparency/log-verifier.ts';
 
 export const MESSAGE_LIFETIME_MS = 60_000;
 export const CLOCK_TOLERANCE_MS = 120_000;
@@ -20,13 +21,20 @@ const endReasonSchema = z.enum([
   'unverified',
   'failed',
   'answeredElsewhere',
+  'revoked',
 ]);
 export type EndReason = z.infer<typeof endReasonSchema>;
 
 const bodySchema = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('invite'), video: z.boolean(), exchangeKey: exchangeKeySchema }),
+  z.object({
+    type: z.literal('invite'),
+    video: z.boolean(),
+    exchangeKey: exchangeKeySchema,
+    commitment: z.string().regex(/^[0-9a-f]{64}$/),
+  }),
   z.object({ type: z.literal('ringing') }),
-  z.object({ type: z.literal('accept'), exchangeKey: exchangeKeySchema }),
+  z.object({ type: z.literal('accept'), exchangeKey: exchangeKeySchema, nonce: randomIdSchema }),
+  z.object({ type: z.literal('reveal'), nonce: randomIdSchema }),
   z.object({
     type: z.literal('key'),
     epoch: z.int().min(0).max(MAX_KEY_EPOCH),
@@ -52,7 +60,12 @@ export const routingSchema = z.object({
   to: addressSchema.partial({ device: true }),
 });
 
-const messageSchema = routingSchema.extend({ id: randomIdSchema, expires: z.int(), body: bodySchema });
+const messageSchema = routingSchema.extend({
+  id: randomIdSchema,
+  expires: z.int(),
+  /** The sender's view of the key log. */ checkpoint: checkpointTextSchema.optional(),
+  body: bodySchema,
+});
 export type CallMessage = z.infer<typeof messageSchema>;
 
 const signedBytes = (payload: string): Uint8Array => utf8(`pinline/call-message/v1\n${payload}`);

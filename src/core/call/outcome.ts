@@ -21,6 +21,7 @@ export function outcomeOf(
     case 'answeredElsewhere':
       return 'completed';
     case 'unverified':
+    case 'revoked':
     case 'failed':
       return 'failed';
   }

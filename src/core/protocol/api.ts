@@ -15,6 +15,7 @@ export const API_ERROR_STATUS = {
   noSuchRequest: 404,
   handleTaken: 409,
   callExists: 409,
+  tooManyDevices: 409,
   tooLarge: 413,
   rateLimited: 429,
   internal: 500,

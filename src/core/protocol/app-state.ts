@@ -1,12 +1,13 @@
 // What the main process tells the window. None of it is secret.
 import type { CallPhase, Direction } from '../call/machine.ts';
 import type { RefusalName } from '../pinning/verdict.ts';
+import type { ProofErrorName } from '../transparency/errors.ts';
 import type { ApiErrorName, Contact } from './api.ts';
 import type { UpdateFault } from './profile-update.ts';
 
 export type Channel = 'production' | 'qa' | 'development';
 
-export type VaultFileName = 'account' | 'trust' | 'contacts' | 'history' | 'pins';
+export type VaultFileName = 'account' | 'trust' | 'contacts' | 'history' | 'pins' | 'log';
 
 export type StorageProblem =
   | { cause: 'keychainUnavailable' | 'diskFailed' }
@@ -15,6 +16,7 @@ export type StorageProblem =
 export type Failure =
   | { kind: 'refused'; reason: RefusalName }
   | { kind: 'server'; reason: ApiErrorName }
+  | { kind: 'proofFailed'; reason: ProofErrorName }
   | { kind: 'updateRefused'; reason: UpdateFault }
   | { kind: 'storage'; problem: StorageProblem }
   | { kind: 'invalidInput'; detail: string }
@@ -23,6 +25,7 @@ export type Failure =
 export type Screen =
   | { name: 'starting' }
   | { name: 'join' }
+  | { name: 'revoked'; handle: string }
   | { name: 'storageProblem'; problem: StorageProblem; canRebuild: boolean; dataFolder: string }
   | { name: 'home'; handle: string; displayName: string; serverName: string; profileSerial: number };
 
@@ -31,7 +34,30 @@ export type Connection = { status: 'connecting' | 'online' } | { status: 'failed
 export interface ContactView extends Omit<Contact, 'publicKeyHashs'> {
   /** How many of this person's devices the trust store holds. */
   trustedDevices: number;
+  /** The user has compared safety numbers, and no key has changed since. */
+  isVerified: boolean;
 }
+
+export interface LogStatus {
+  /** How far a long read has come, from 0 to 1. */
+  reading?: number;
+  problem?: ProofErrorName;
+}
+
+export interface OwnDevice {
+  id: string;
+  name: string | undefined;
+  isThis: boolean;
+  isRevoked: boolean;
+  /** `unchecked`: new in the log, and the server could not be asked who approved it. */
+  standing: 'approved' | 'unapproved' | 'unchecked';
+}
+
+export type Linking =
+  | { stage: 'waiting'; link: string }
+  | { stage: 'confirming'; confirmation: string }
+  | { stage: 'linked' }
+  | { stage: 'failed'; failure: Failure };
 
 export interface DeviceState {
   microphone: boolean;
@@ -45,6 +71,8 @@ export interface CallView {
   video: boolean;
   phase: CallPhase;
   peerDevices?: DeviceState;
+  /** Reads the same on both ends. */
+  code?: string;
 }
 
 export const CALL_OUTCOMES = [
@@ -75,4 +103,7 @@ export interface AppState {
   contacts: ContactView[];
   history: HistoryEntry[];
   call: CallView | null;
+  log: LogStatus;
+  ownDevices: OwnDevice[];
+  linking: Linking | null;
 }

@@ -3,12 +3,13 @@ import { z } from 'zod';
 import type { MediaKey } from '../sframe/media-frame.ts';
 import type { AppState, Failure } from './app-state.ts';
 import { MAX_JANUS_MESSAGE_BYTES } from './janus-client.ts';
-import { handleSchema, nameSchema, randomIdSchema, typedHandleSchema } from './names.ts';
+import { deviceIdSchema, handleSchema, nameSchema, randomIdSchema, typedHandleSchema } from './names.ts';
 import type { SecurityReport } from './security-report.ts';
 
 const nothing = z.strictObject({});
 const link = z.strictObject({ link: z.string().max(4096) });
 const contact = z.strictObject({ handle: typedHandleSchema });
+const device = z.strictObject({ device: deviceIdSchema });
 const call = z.strictObject({ callId: randomIdSchema });
 
 export const REQUEST_SCHEMAS = {
@@ -17,6 +18,19 @@ export const REQUEST_SCHEMAS = {
   'storage.rebuild': nothing,
   'invitation.preview': link,
   'invitation.accept': link.extend({ handle: typedHandleSchema, displayName: nameSchema }),
+  'link.offer': link,
+  'link.confirm': nothing,
+  'link.abandon': nothing,
+  'account.signOut': nothing,
+  'devices.startLink': nothing,
+  'devices.cancelLink': nothing,
+  'devices.rename': device.extend({ name: nameSchema }),
+  'devices.revoke': device,
+  'devices.acknowledge': device,
+  'log.exportEvidence': nothing,
+  'contacts.safetyNumber': contact,
+  'contacts.markVerified': contact.extend({ number: z.string().max(100) }),
+  'contacts.clearMark': contact,
   'security.report': nothing,
   'profile.check': nothing,
   'profile.import': z.strictObject({
@@ -42,9 +56,19 @@ export type RequestName = keyof typeof REQUEST_SCHEMAS;
 export type RequestInput<Name extends RequestName> = z.input<(typeof REQUEST_SCHEMAS)[Name]>;
 export type RequestPayload<Name extends RequestName> = z.output<(typeof REQUEST_SCHEMAS)[Name]>;
 
+export interface InvitationPreview {
+  server: string;
+  /** Set when the link is for an account that exists. */
+  handle: string | undefined;
+  isForDevice: boolean;
+}
+
 interface Answers {
+  /** The code that both computers show. */
+  'link.offer': string;
+  'contacts.safetyNumber': string;
   'app.getState': AppState;
-  'invitation.preview': { server: string };
+  'invitation.preview': InvitationPreview;
   'security.report': SecurityReport;
   /** The key that this side encrypts with. */
   'media.open': MediaKey;

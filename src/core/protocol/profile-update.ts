@@ -48,7 +48,12 @@ export function verifyUpdate(update: string, currentText: string): string {
   if (next.serial > current.serial + 1) {
     throw new UpdateRefused('skipsVersions', `version ${current.serial + 1} must come first`);
   }
-  if (!isSignedBy(note, current.signingKeys.map(parseVerifierKey))) {
+  if (
+    !isSignedBy(
+      note,
+      current.signingKeys.map((key) => parseVerifierKey(key)),
+    )
+  ) {
     throw new UpdateRefused('wrongSigner', 'no signing key of the present profile signed this text');
   }
   if (next.previous !== profileHash(currentText)) {

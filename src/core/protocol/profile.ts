@@ -4,7 +4,7 @@ import { fromBase64, toHex, utf8 } from '../bytes.ts';
 import { InvalidInput, messageOf, parseJson, parseValue } from '../parse.ts';
 import { hostOf, hostSchema } from '../pinning/host.ts';
 import { pinSchema } from '../pinning/pin.ts';
-import type { LogIdentity } from '../transparency/checkpoint.ts';
+import type { LogTrust } from '../transparency/log-verifier.ts';
 import { parseVerifierKey } from '../transparency/note.ts';
 import { base64Schema, nameSchema } from './names.ts';
 
@@ -16,13 +16,16 @@ const originSchema = z
   .url({ protocol: /^https$/, error: 'not an https address', abort: true })
   .refine((text) => new URL(text).href === `${new URL(text).origin}/`, 'an origin has no path and no user');
 
-const verifierKeySchema = z.string().superRefine((text, context) => {
-  try {
-    parseVerifierKey(text);
-  } catch (error) {
-    context.addIssue(messageOf(error));
-  }
-});
+const keySchemaFor = (role: 'log' | 'witness'): z.ZodString =>
+  z.string().superRefine((text, context) => {
+    try {
+      parseVerifierKey(text, role);
+    } catch (error) {
+      context.addIssue(messageOf(error));
+    }
+  });
+const verifierKeySchema = keySchemaFor('log');
+export const witnessKeySchema = keySchemaFor('witness');
 
 const certificateSchema = z
   .string()
@@ -55,8 +58,8 @@ const profileSchema = z.object({
     vrfKey: base64Schema(32),
   }),
   witnesses: z.object({
-    keys: z.array(z.string()).max(32),
-    quorum: z.literal(0, 'this release cannot enforce a witness quorum; update Pinline'),
+    keys: z.array(witnessKeySchema).max(32),
+    quorum: z.int().min(0),
   }),
   signingKeys: z.array(verifierKeySchema).min(1).max(8),
 });
@@ -71,6 +74,14 @@ export function parseProfile(text: string): Profile {
   if (new Set(profile.hosts.map(({ host }) => host)).size !== profile.hosts.length) {
     throw new InvalidInput('hosts: a host is listed twice');
   }
+  // A cosignature does not cover its witness's name, so one key under two names would count twice.
+  const witnesses = new Set(
+    profile.witnesses.keys.map((key) => toHex(parseVerifierKey(key, 'witness').publicKey)),
+  );
+  if (witnesses.size !== profile.witnesses.keys.length)
+    throw new InvalidInput('witnesses: a key is listed twice');
+  if (profile.witnesses.quorum > witnesses.size)
+    throw new InvalidInput('witnesses: the quorum is more than there are');
   for (const [service, origin] of Object.entries(profile.origins)) {
     const host = hostOf(new URL(origin));
     const pins = profile.hosts.find((entry) => entry.host === host)?.pins;
@@ -87,8 +98,12 @@ export const formatProfile = (profile: Profile): string =>
 
 export const profileHash = (text: string): string => toHex(sha256(utf8(text)));
 
-export const logIdentityOf = ({ log }: Profile): LogIdentity & { vrfKey: Uint8Array } => ({
+export const logTrustOf = ({ log, witnesses }: Profile): LogTrust => ({
   origin: log.origin,
-  keys: log.keys.map(parseVerifierKey),
+  keys: log.keys.map((key) => parseVerifierKey(key)),
+  witnesses: {
+    keys: witnesses.keys.map((key) => parseVerifierKey(key, 'witness')),
+    quorum: witnesses.quorum,
+  },
   vrfKey: fromBase64(log.vrfKey),
 });

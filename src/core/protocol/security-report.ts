@@ -13,5 +13,6 @@ export interface ChannelReport {
 export interface SecurityReport {
   channels: ChannelReport[];
 
+  log: { entries: number; witnesses: string[]; quorum: number };
   runtime: { electron: string; isSupported: boolean };
 }

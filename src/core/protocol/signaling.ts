@@ -22,6 +22,6 @@ export type Envelope = z.infer<typeof envelopeSchema>;
 
 export const queueMessageSchema = z.discriminatedUnion('kind', [
   envelopeSchema,
-  z.object({ v: z.literal(1), kind: z.literal('contactsChanged') }),
+  z.object({ v: z.literal(1), kind: z.enum(['contactsChanged', 'keysChanged']) }),
 ]);
 export type QueueMessage = z.infer<typeof queueMessageSchema>;

@@ -6,7 +6,14 @@ export type ProofErrorName =
   | 'signatureVerificationFailed'
   | 'unknownOrigin'
   | 'invalidInclusionProof'
-  | 'identityMismatch';
+  | 'identityMismatch'
+  | 'logForked'
+  | 'logRolledBack'
+  | 'invalidTile'
+  | 'incompleteLookup'
+  | 'notWitnessed'
+  | 'staleCheckpoint'
+  | 'wrongClock';
 
 /** The log answered, and the answer does not prove what it claims. Never used for "unreachable". */
 export class ProofError extends Refused<ProofErrorName> {}

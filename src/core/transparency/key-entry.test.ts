@@ -5,8 +5,8 @@ import { toBase64, toHex } from '../bytes.ts';
 import { verify } from '../ed25519.ts';
 import { signCheckpoint } from './checkpoint.ts';
 import { ProofError } from './errors.ts';
-import { deviceVrfInput, encodeLeaf, verifyKeyEntry } from './key-entry.ts';
-import { verifyLookup } from './lookup.ts';
+import { vrfInput, encodeLeaf, verifyKeyEntry } from './key-entry.ts';
+import { LogVerifier } from './log-verifier.ts';
 import { leafHash, nodeHash } from './merkle.ts';
 import { formatVerifierKey, parseVerifierKey, signNote, verifierKeyOf } from './note.ts';
 import { parseTilePath } from './tiles.ts';
@@ -18,7 +18,7 @@ const vrfSecret = vrfSecretKeyFrom(new Uint8Array(64).fill(2));
 const log = { origin: signer.name, keys: [verifierKeyOf(signer)], vrfKey: vrfPublicKeyOf(vrfSecret) };
 const publicKey = new Uint8Array(32).fill(3);
 const sibling = new Uint8Array(32).fill(4);
-const label = vrfProve(vrfSecret, deviceVrfInput('bob'));
+const label = vrfProve(vrfSecret, vrfInput('device', 'bob'));
 const root = nodeHash(sibling, leafHash(encodeLeaf(label.output, publicKey)));
 const parts = {
   extra: label.proof,
@@ -46,7 +46,7 @@ test("an entry proves its own handle and nobody else's", () => {
   expect(resultOf(entry.proof)).toBe('ok');
   expect(resultOf(entry.proof, 'alice')).toBe('identityMismatch');
   expect(resultOf(formatTlogProof({ ...parts, extra: undefined }))).toBe('identityMismatch');
-  const alicesLabel = vrfProve(vrfSecret, deviceVrfInput('alice'));
+  const alicesLabel = vrfProve(vrfSecret, vrfInput('device', 'alice'));
   expect(resultOf(formatTlogProof({ ...parts, extra: alicesLabel.proof }), 'alice')).toBe('identityMismatch');
 });
 
@@ -88,21 +88,30 @@ test('proofs and verifier keys survive a round trip', () => {
 });
 
 test('one bad entry fails a whole lookup', () => {
-  const answer = (...devices: object[]) => JSON.stringify({ results: [{ handle: 'bob', devices }] });
+  const answer = (...devices: object[]) =>
+    JSON.stringify({
+      checkpoint: parts.checkpoint,
+      results: [{ handle: 'bob', devices, labelProofs, links: [] }],
+    });
+  const labelProofs = {
+    device: toBase64(label.proof),
+    revoked: toBase64(vrfProve(vrfSecret, vrfInput('revoked', 'bob')).proof),
+  };
+  const verifier = new LogVerifier({ ...log, witnesses: { keys: [], quorum: 0 } });
   const good = { ...entry, deviceName: 'Mac' };
-  expect(verifyLookup(answer(good, good), 'bob', log).devices).toEqual([
-    { id: toHex(publicKey), name: 'Mac' },
-  ]);
-  expect(() => verifyLookup(answer(good, { ...good, publicKey: toBase64(sibling) }), 'bob', log)).toThrow(
+  expect(verifier.lookup(answer(good, good), 'bob').devices).toEqual([{ id: toHex(publicKey), name: 'Mac' }]);
+  expect(() => verifier.lookup(answer(good, { ...good, publicKey: toBase64(sibling) }), 'bob')).toThrow(
     ProofError,
   );
+  labelProofs.revoked = labelProofs.device;
+  expect(() => verifier.lookup(answer(good), 'bob')).toThrow('not those of this handle');
 });
 
 test('a VRF proof with any bit changed is refused', () => {
   fc.assert(
     fc.property(fc.nat(80 * 8 - 1), (bit) => {
       const proof = label.proof.map((byte, index) => (index === bit >> 3 ? byte ^ (1 << (bit & 7)) : byte));
-      expect(vrfVerify(log.vrfKey, deviceVrfInput('bob'), proof)).toBeUndefined();
+      expect(vrfVerify(log.vrfKey, vrfInput('device', 'bob'), proof)).toBeUndefined();
     }),
     { numRuns: 60 },
   );

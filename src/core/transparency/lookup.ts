@@ -1,22 +1,7 @@
-import { z } from 'zod';
-import { toHex } from '../bytes.ts';
-import { tryJson } from '../parse.ts';
-import { nameSchema } from '../protocol/names.ts';
-import type { LogIdentity } from './checkpoint.ts';
 import { ProofError } from './errors.ts';
-import { keyEntrySchema, verifyKeyEntry } from './key-entry.ts';
-
-const MAX_DEVICES = 32;
-
-const lookupResponseSchema = z.object({
-  results: z.array(
-    z.object({
-      handle: z.string(),
-      devices: z.array(keyEntrySchema.extend({ deviceName: nameSchema })).max(MAX_DEVICES),
-    }),
-  ),
-});
-export type LookupResponse = z.infer<typeof lookupResponseSchema>;
+import type { LabelKind } from './key-entry.ts';
+import { activeKeys, type DeviceLink, type KeyRecord } from './key-history.ts';
+import type { LabelProofs, SignedCheckpoint } from './log-verifier.ts';
 
 export interface Device {
   /** The device's Ed25519 public key, in hex. */
@@ -25,29 +10,33 @@ export interface Device {
   name: string;
 }
 
-declare const proven: unique symbol;
+export type Labels = Record<LabelKind, Uint8Array>;
 
-/** Only `verifyLookup` makes one. */
-export interface ProvenKeys {
-  readonly [proven]: true;
-  readonly handle: string;
-  readonly devices: readonly Device[];
+/** Keys that are in a signed tree. That tree may still be a fork, and the list may leave something out. */
+export interface IncludedKeys {
+  handle: string;
+  checkpoint: SignedCheckpoint;
+  labels: Labels | undefined;
+  labelProofs: LabelProofs | undefined;
+  devices: readonly Device[];
+  links: readonly DeviceLink[];
 }
 
-/** Verifies the body of a `get-public-keys` answer. One bad entry fails all of it, with a ProofError. */
-export function verifyLookup(
-  body: string,
-  handle: string,
-  log: LogIdentity & { vrfKey: Uint8Array },
-): ProvenKeys {
-  const response = tryJson(lookupResponseSchema, body);
-  if (!response) throw new ProofError('invalidNoteFormat', 'the answer is not a key lookup');
-  const entries = response.results.find((result) => result.handle === handle)?.devices ?? [];
-  const devices = new Map<string, Device>();
-  for (const entry of entries) {
-    const id = toHex(verifyKeyEntry(entry, log, { handle, vrfKey: log.vrfKey }).publicKey);
-    devices.set(id, { id, name: entry.deviceName });
-  }
-  const verified: Omit<ProvenKeys, typeof proven> = { handle, devices: [...devices.values()] };
-  return verified as ProvenKeys;
+declare const proven: unique symbol;
+
+/** Only `confirmComplete` makes one. */
+export interface ProvenKeys extends IncludedKeys {
+  readonly [proven]: true;
+  history: readonly KeyRecord[];
+}
+
+/** `history` must come from reading the whole log, up to the lookup's own checkpoint. */
+export function confirmComplete(included: IncludedKeys, history: readonly KeyRecord[]): ProvenKeys {
+  const [listed, active] = [included.devices.map(({ id }) => id), activeKeys(history)];
+  if (listed.some((id) => !active.includes(id)))
+    throw new ProofError('incompleteLookup', 'the answer hides a revocation');
+  if (active.some((id) => !listed.includes(id)))
+    throw new ProofError('incompleteLookup', 'the answer leaves out a device');
+  const complete: Omit<ProvenKeys, typeof proven> = { ...included, history };
+  return complete as ProvenKeys;
 }

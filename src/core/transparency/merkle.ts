@@ -43,3 +43,13 @@ export const joinSubtrees = (hashes: readonly Uint8Array[]): Uint8Array =>
   hashes.length === 0 ? sha256(new Uint8Array()) : hashes.reduceRight((right, left) => nodeHash(left, right));
 
 export const isHash = (bytes: Uint8Array): boolean => bytes.length === HASH_BYTES;
+
+/** The root over a power of two of hashes. */
+export function perfectRoot(hashes: readonly Uint8Array[]): Uint8Array {
+  const [only] = hashes;
+  if (!only) throw new RangeError('a subtree has at least one hash');
+  const half = hashes.length / 2;
+  return hashes.length === 1
+    ? only
+    : nodeHash(perfectRoot(hashes.slice(0, half)), perfectRoot(hashes.slice(half)));
+}

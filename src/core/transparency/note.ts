@@ -6,12 +6,14 @@ import { InvalidInput } from '../parse.ts';
 import { ProofError } from './errors.ts';
 import { parseBase64 } from './fields.ts';
 
-const ED25519_TYPE = 0x01;
+const KEY_TYPES = { log: 0x01, witness: 0x04 };
+type KeyRole = keyof typeof KEY_TYPES;
 const KEY_ID_BYTES = 4;
 const MAX_SIGNATURES = 100;
 
 export interface VerifierKey {
   name: string;
+  role: KeyRole;
   id: Uint8Array;
   publicKey: Uint8Array;
 }
@@ -26,23 +28,24 @@ export interface Note {
   signatures: { name: string; keyId: Uint8Array; signature: Uint8Array }[];
 }
 
-export function makeVerifierKey(name: string, publicKey: Uint8Array): VerifierKey {
+export function makeVerifierKey(name: string, publicKey: Uint8Array, role: KeyRole = 'log'): VerifierKey {
   if (!/^[^\s+]+$/u.test(name)) throw new InvalidInput('a key name must not be empty or hold a space or "+"');
-  const digest = sha256(concatBytes(utf8(`${name}\n`), Uint8Array.of(ED25519_TYPE), publicKey));
-  return { name, id: digest.slice(0, KEY_ID_BYTES), publicKey };
+  const digest = sha256(concatBytes(utf8(`${name}\n`), Uint8Array.of(KEY_TYPES[role]), publicKey));
+  return { name, role, id: digest.slice(0, KEY_ID_BYTES), publicKey };
 }
 
 export const verifierKeyOf = (signer: NoteSigner): VerifierKey =>
   makeVerifierKey(signer.name, publicKeyOf(signer.secretKey));
 
 export const formatVerifierKey = (key: VerifierKey): string =>
-  `${key.name}+${toHex(key.id)}+${toBase64(concatBytes(Uint8Array.of(ED25519_TYPE), key.publicKey))}`;
+  `${key.name}+${toHex(key.id)}+${toBase64(concatBytes(Uint8Array.of(KEY_TYPES[key.role]), key.publicKey))}`;
 
-export function parseVerifierKey(text: string): VerifierKey {
+export function parseVerifierKey(text: string, role: KeyRole = 'log'): VerifierKey {
   const [, name = '', id, encoded = ''] = /^([^+]+)\+([0-9a-f]{8})\+(.+)$/.exec(text) ?? [];
   const bytes = tryBase64(encoded, 33);
-  if (bytes?.[0] !== ED25519_TYPE) throw new InvalidInput('not an Ed25519 verifier key (name+id+key)');
-  const key = makeVerifierKey(name, bytes.slice(1));
+  if (bytes?.[0] !== KEY_TYPES[role])
+    throw new InvalidInput(`not an Ed25519 ${role === 'witness' ? 'witness' : 'verifier'} key (name+id+key)`);
+  const key = makeVerifierKey(name, bytes.slice(1), role);
   if (toHex(key.id) !== id)
     throw new InvalidInput("the verifier key's ID does not belong to its name and key");
   return key;
@@ -70,11 +73,14 @@ export function parseNote(note: string): Note {
   return { text: note.slice(0, separator + 1), signatures: lines.map(parseSignatureLine) };
 }
 
+export const isLineOf = (line: Note['signatures'][number], key: VerifierKey): boolean =>
+  key.name === line.name && equalBytes(key.id, line.keyId);
+
 /** True when a known key signed the note, and no line under a known key is bad. Other lines are ignored. */
 export function isSignedBy(note: Note, keys: readonly VerifierKey[]): boolean {
   const results = note.signatures.flatMap((line) =>
     keys
-      .filter((key) => key.name === line.name && equalBytes(key.id, line.keyId))
+      .filter((key) => isLineOf(line, key))
       .map((key) => verify(line.signature, utf8(note.text), key.publicKey)),
   );
   return results.length > 0 && results.every(Boolean);

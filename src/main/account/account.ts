@@ -1,71 +1,82 @@
+import type { AppState, Connection } from '../../core/protocol/app-state.ts';
 import type { Emit } from '../../core/protocol/ipc.ts';
-import { logIdentityOf } from '../../core/protocol/profile.ts';
+import type { QueueMessage } from '../../core/protocol/signaling.ts';
 import { Scope } from '../../core/scope.ts';
+import { formatJson } from '../../node/files.ts';
 import { CallManager } from '../calls/call-manager.ts';
 import { History } from '../calls/history.ts';
-import { inBackground } from '../failures.ts';
+import { inBackground, NotAllowed } from '../failures.ts';
+import type { Dialogs } from '../shell/dialogs.ts';
 import type { StateStore } from '../state-store.ts';
 import type { Enrolment, Stores } from '../storage/stores.ts';
 import { Signaling } from '../transport/signaling.ts';
-
 import { Gate } from '../trust/gate.ts';
+import type { LogIndex } from '../trust/log-index.ts';
+import { OwnDevices } from '../trust/own-devices.ts';
+import { Transparency } from '../trust/transparency.ts';
 import { TrustStore } from '../trust/trust-store.ts';
-
 import { Contacts } from './contacts.ts';
 import type { DeviceKey } from './device-key.ts';
+import { DeviceLinking } from './device-linking.ts';
 import { linkToServer, type ServerLink } from './server-link.ts';
+
+const FOLLOW_LOG_MS = 60_000;
 
 export interface AccountParts {
   enrolment: Enrolment;
   key: DeviceKey;
   stores: Stores;
+  index: LogIndex;
   state: StateStore;
+  dialogs: Dialogs;
   emit: Emit;
 }
 
 export interface Account {
   server: ServerLink;
+  gate: Gate;
   contacts: Contacts;
   calls: CallManager;
+  devices: OwnDevices;
+  linking: DeviceLinking;
+  exportEvidence(): Promise<void>;
+  revokeSelf(): Promise<void>;
   /** Resolves once a call in progress is ended and recorded. */
   close(): Promise<void>;
 }
 
 /** Wires up everything that an enrolled device runs, shows it, and connects. */
-export function openAccount({ enrolment, key, stores, state, emit }: AccountParts): Account {
+export function openAccount({
+  enrolment,
+  key,
+  stores,
+  index,
+  dialogs,
+  emit,
+  ...parts
+}: AccountParts): Account {
   const { handle, displayName } = enrolment;
+  const self = { handle, device: key.id };
   const scope = new Scope();
-  const showHome = (): void => {
-    const { name: serverName, serial: profileSerial } = keeper.profile;
-    state.update({ screen: { name: 'home', handle, displayName, serverName, profileSerial } });
+  // Work that is still under way when the account closes must not show.
+  const state = {
+    update: (change: Partial<AppState>): void => (scope.isClosed() ? undefined : parts.state.update(change)),
   };
-  const server = linkToServer(enrolment, key, stores, () => {
-    showHome();
-    if (!signaling.isOnline) signaling.connect();
-  });
+
+  const server = linkToServer(enrolment, key, stores, onProfileChange);
   const { keeper, transport, api, reports } = server;
-  const trust = new TrustStore(stores.trust, () => contacts.show());
-  const gate = new Gate(
-    (peer) => api.lookUpKeys(peer),
-    () => logIdentityOf(keeper.profile),
-    trust,
-  );
+  const transparency = new Transparency({
+    api,
+    keeper,
+    file: stores.log,
+    index,
+    onStatus: (log) => state.update({ log }),
+  });
+  const gate = new Gate(transparency, new TrustStore(stores.trust, () => contacts.show()), handle);
   const contacts: Contacts = new Contacts(api, stores.contacts, gate, state);
   const history = new History(stores.history, state);
-  const signaling = new Signaling(transport, api, key.id, {
-    onConnection(connection) {
-      state.update({ connection });
-      if (connection.status !== 'online') return;
-      inBackground('refreshing contacts', contacts.refresh());
-      inBackground('sending pin reports', reports.deliver());
-    },
-    onMessage(message) {
-      if (message.kind === 'call') calls.receive(message);
-      else inBackground('refreshing contacts', contacts.refresh());
-    },
-  });
-  const self = { handle, device: key.id };
-  const calls: CallManager = new CallManager({
+  const signaling = new Signaling(transport, api, key.id, { onConnection, onMessage });
+  const calls = new CallManager({
     self,
     key,
     api,
@@ -77,21 +88,93 @@ export function openAccount({ enrolment, key, stores, state, emit }: AccountPart
     state,
     emit,
   });
+  const devices = new OwnDevices({
+    self,
+    api,
+    transparency,
+    file: stores.log,
+    onChange: (ownDevices) => state.update({ ownDevices }),
+    onRevoked,
+  });
+  const linking = new DeviceLinking({
+    self,
+    key,
+    server,
+    confirm: (...args) => dialogs.confirmLink(...args),
+    onChange: (next) => state.update({ linking: next }),
+  });
+
+  function followLog(): void {
+    inBackground(
+      'following the log',
+      devices.check().finally(() => calls.recheck()),
+    );
+  }
+
+  function onConnection(connection: Connection): void {
+    state.update({ connection });
+    if (connection.status === 'online') {
+      inBackground('refreshing contacts', contacts.refresh());
+      inBackground('sending pin reports', reports.deliver());
+    }
+    // A refused sign-in may mean a revocation, which only the log can confirm.
+    if (connection.status !== 'failed' || connection.failure.kind === 'server') followLog();
+  }
+
+  function onMessage(message: QueueMessage): void {
+    if (message.kind === 'call') return calls.receive(message);
+    inBackground('refreshing contacts', contacts.refresh());
+    if (message.kind === 'keysChanged') followLog();
+  }
+
+  function showHome(): void {
+    const { name: serverName, serial: profileSerial } = keeper.profile;
+    state.update({ screen: { name: 'home', handle, displayName, serverName, profileSerial } });
+  }
+
+  function onProfileChange(): void {
+    showHome();
+    if (signaling.isOnline) followLog();
+    else if (!scope.isClosed()) signaling.connect();
+  }
+
+  function onRevoked(): void {
+    state.update({ screen: { name: 'revoked', handle } });
+    inBackground('closing the account', close());
+  }
+
+  async function close(): Promise<void> {
+    calls.hangUpAny();
+    linking.cancel();
+    scope.close();
+    await history.settled();
+    signaling.close();
+  }
+
+  async function exportEvidence(): Promise<void> {
+    const checkpoints = transparency.evidence;
+    if (!checkpoints) throw new NotAllowed();
+    await dialogs.saveFile(
+      'pinline-fork-evidence.json',
+      formatJson({ version: 1, log: keeper.profile.log, checkpoints }),
+    );
+  }
 
   contacts.show();
   history.show();
   showHome();
   signaling.connect();
   keeper.checkRegularly(scope);
+  scope.every(FOLLOW_LOG_MS, followLog);
   return {
     server,
+    gate,
     contacts,
     calls,
-    async close() {
-      calls.hangUpAny();
-      await history.settled();
-      signaling.close();
-      scope.close();
-    },
+    devices,
+    linking,
+    exportEvidence,
+    revokeSelf: () => api.revokeDevice(key.id),
+    close,
   };
 }

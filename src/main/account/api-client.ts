@@ -13,6 +13,14 @@ import {
   type EnrolRequest,
   type SignInRequest,
 } from '../../core/protocol/api.ts';
+import {
+  linkCodeSchema,
+  linkStatusSchema,
+  type LinkOffer,
+  type LinkReview,
+  type LinkStatus,
+} from '../../core/protocol/devices.ts';
+import { formatTilePath, MAX_TILE_BYTES, type Tile } from '../../core/transparency/tiles.ts';
 import { Unreachable } from '../failures.ts';
 import type { HttpResponse } from '../transport/capped-fetch.ts';
 import type { Transport } from '../transport/transport.ts';
@@ -22,10 +30,23 @@ const MAX_ANSWER_BYTES = 4 * 1024 * 1024;
 
 export type ContactChange = 'request' | 'accept' | 'decline' | 'remove';
 
-function bodyOf({ status, body }: HttpResponse): string {
-  const text = body.toString('utf8');
-  if (status >= 200 && status < 300) return text;
-  const refusal = tryJson(apiErrorSchema, text);
+/** Unverified, both of them. */
+export interface LogAnswer {
+  text: string;
+  serverNow: number | undefined;
+}
+
+const bodyOf = (response: HttpResponse): string => succeeded(response).body.toString('utf8');
+
+const logAnswerOf = (response: HttpResponse): LogAnswer => ({
+  text: bodyOf(response),
+  serverNow: Date.parse(response.headers.get('date') ?? '') || undefined,
+});
+
+function succeeded(response: HttpResponse): HttpResponse {
+  const { status, body } = response;
+  if (status >= 200 && status < 300) return response;
+  const refusal = tryJson(apiErrorSchema, body.toString('utf8'));
   throw refusal
     ? new ApiError(refusal.error, refusal.message)
     : new Unreachable(`the server answered ${status}`);
@@ -65,29 +86,62 @@ export class ApiClient {
   }
 
   async contacts(): Promise<Contact[]> {
-    return parsed(contactListSchema, await this.#signedIn('api', '/api/contacts')).contacts;
+    return parsed(contactListSchema, await this.#signedIn('/api/contacts')).contacts;
   }
 
   async changeContact(change: ContactChange, handle: string): Promise<Contact[]> {
-    return parsed(contactListSchema, await this.#signedIn('api', `/api/contacts/${change}`, { handle }))
-      .contacts;
+    return parsed(contactListSchema, await this.#signedIn(`/api/contacts/${change}`, { handle })).contacts;
   }
 
-  /** Asks the log's own origin. The answer is unverified text. */
-  lookUpKeys(handle: string): Promise<string> {
-    return this.#signedIn('log', '/api/get-public-keys', { targets: [handle] });
+  /** Asks the log's own origin. */
+  async lookUpKeys(handle: string): Promise<LogAnswer> {
+    return logAnswerOf(await this.#request('log', '/api/get-public-keys', { targets: [handle] }));
+  }
+
+  async checkpoint(): Promise<LogAnswer> {
+    return logAnswerOf(await this.#transport.fetch('log', '/kt/checkpoint', { maxBytes: 8192 }));
+  }
+
+  async tile(tile: Tile): Promise<Uint8Array> {
+    return succeeded(
+      await this.#transport.fetch('log', `/kt/tile/${formatTilePath(tile)}`, { maxBytes: MAX_TILE_BYTES }),
+    ).body;
+  }
+
+  async createLink(): Promise<string> {
+    return parsed(linkCodeSchema, await this.#signedIn('/api/links', {})).code;
+  }
+
+  async offerLink(offer: LinkOffer): Promise<LinkStatus> {
+    return parsed(linkStatusSchema, await this.#anonymous('/api/links/offer', offer));
+  }
+
+  async reviewLink(review: LinkReview): Promise<LinkStatus> {
+    return parsed(linkStatusSchema, await this.#signedIn('/api/links/review', review));
+  }
+
+  async cancelLink(code: string): Promise<void> {
+    await this.#signedIn('/api/links/cancel', { code });
+  }
+
+  async renameDevice(device: string, name: string): Promise<void> {
+    await this.#signedIn('/api/devices/rename', { device, name });
+  }
+
+  async revokeDevice(device: string): Promise<void> {
+    await this.#signedIn('/api/devices/revoke', { device });
   }
 
   async createCall(callId: string, callee: string): Promise<void> {
-    await this.#signedIn('api', '/api/calls', { callId, callee });
+    await this.#signedIn('/api/calls', { callId, callee });
   }
 
   async leaveCall(callId: string): Promise<void> {
-    await this.#signedIn('api', '/api/calls/leave', { callId });
+    await this.#signedIn('/api/calls/leave', { callId });
   }
 
   async reportPinFailure(report: PinReport): Promise<void> {
-    await this.#signedIn('api', PIN_REPORT_PATH, report);
+    await this.#signedIn(PIN_REPORT_PATH, report);
   }
 
   async #signIn(): Promise<string> {
@@ -104,12 +158,16 @@ export class ApiClient {
     return bodyOf(await this.#transport.fetch('api', path, { body, maxBytes: MAX_ANSWER_BYTES }));
   }
 
-  async #signedIn(service: 'api' | 'log', path: string, body?: object): Promise<string> {
+  async #signedIn(path: string, body?: object): Promise<string> {
+    return bodyOf(await this.#request('api', path, body));
+  }
+
+  async #request(service: 'api' | 'log', path: string, body?: object): Promise<HttpResponse> {
     const send = async (): Promise<HttpResponse> =>
       this.#transport.fetch(service, path, { token: await this.token(), body, maxBytes: MAX_ANSWER_BYTES });
     const response = await send();
-    if (response.status !== 401) return bodyOf(response);
+    if (response.status !== 401) return response;
     this.forgetToken();
-    return bodyOf(await send());
+    return send();
   }
 }

@@ -1,7 +1,7 @@
 import type { Contact } from '../../core/protocol/api.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
 import { inBackground } from '../failures.ts';
-import type { StateStore } from '../state-store.ts';
+import type { StateWriter } from '../state-store.ts';
 import type { Stores } from '../storage/stores.ts';
 import type { Gate } from '../trust/gate.ts';
 import type { ApiClient, ContactChange } from './api-client.ts';
@@ -11,11 +11,11 @@ export class Contacts {
   readonly #api: ApiClient;
   readonly #file: Stores['contacts'];
   readonly #gate: Gate;
-  readonly #state: StateStore;
+  readonly #state: StateWriter;
   readonly #requests = new SerialQueue();
   readonly #keyFetches = new SerialQueue();
 
-  constructor(api: ApiClient, file: Stores['contacts'], gate: Gate, state: StateStore) {
+  constructor(api: ApiClient, file: Stores['contacts'], gate: Gate, state: StateWriter) {
     this.#api = api;
     this.#file = file;
     this.#gate = gate;
@@ -35,8 +35,15 @@ export class Contacts {
   }
 
   show(): void {
+    const { trust } = this.#gate;
     const contacts = this.#list.map(({ handle, displayName, status }) => {
-      return { handle, displayName, status, trustedDevices: this.#gate.trustedDeviceCount(handle) };
+      return {
+        handle,
+        displayName,
+        status,
+        trustedDevices: trust.devicesOf(handle)?.length ?? 0,
+        isVerified: trust.isMarkedVerified(handle),
+      };
     });
     this.#state.update({ contacts });
   }
@@ -52,7 +59,7 @@ export class Contacts {
       if (contact.status !== 'accepted') continue;
       inBackground(
         'fetching keys',
-        this.#keyFetches.run(() => this.#gate.rememberNewContact(contact)),
+        this.#keyFetches.run(() => this.#gate.review(contact)),
       );
     }
   }

@@ -1,25 +1,32 @@
-import { parseInvitation } from '../../core/protocol/invitation.ts';
+import { parseInvitation, type Invitation } from '../../core/protocol/invitation.ts';
+import type { InvitationPreview } from '../../core/protocol/ipc.ts';
 import { profileHash } from '../../core/protocol/profile.ts';
-import { inBackground, ProfileMismatch, Unreachable } from '../failures.ts';
+import { Scope } from '../../core/scope.ts';
+import { linkConfirmation } from '../../core/short-codes.ts';
+import { linkBytes } from '../../core/transparency/key-history.ts';
+import { inBackground, NotAllowed, ProfileMismatch, Unreachable } from '../failures.ts';
+import type { Enrolment } from '../storage/stores.ts';
 import { downloadProfile } from '../transport/profile-download.ts';
 import { Transport } from '../transport/transport.ts';
 import { ApiClient } from './api-client.ts';
 import type { DeviceKey } from './device-key.ts';
+import { waitForLink } from './device-linking.ts';
 import { ProfileKeeper } from './profile-keeper.ts';
 
 // The computer's own name often holds its owner's, and contacts see this one.
-const DEVICE_NAMES: Partial<Record<NodeJS.Platform, string>> = { darwin: 'Mac', win32: 'Windows PC' };
+const deviceName = { darwin: 'Mac', win32: 'Windows PC' }[process.platform as string] ?? 'Linux computer';
 
 /** Contacts nobody. */
-export const serverNamedIn = (link: string): string => new URL(parseInvitation(link).profile).host;
+export function previewInvitation(link: string): InvitationPreview {
+  const { profile, handle, by } = parseInvitation(link);
+  return { server: new URL(profile).host, handle, isForDevice: by !== undefined };
+}
 
-/** Enrols this device, and returns the text of the server's profile. */
-export async function join(
-  link: string,
-  person: { handle: string; displayName: string },
+async function reachServer(
+  invitation: Invitation,
   key: DeviceKey,
-): Promise<string> {
-  const invitation = parseInvitation(link);
+  scope: Scope,
+): Promise<{ api: ApiClient; profile: string }> {
   const { status, body } = await downloadProfile(new URL(invitation.profile));
   if (status !== 200) throw new Unreachable(`the server answered ${status}`);
   const text = body.toString('utf8');
@@ -34,11 +41,50 @@ export async function join(
   });
   await keeper.check().catch(() => undefined);
   const transport = new Transport(keeper.profile);
-  const deviceName = DEVICE_NAMES[process.platform] ?? 'Linux computer';
+  scope.onClose(() => inBackground('closing connections', transport.close()));
+  return { api: new ApiClient(transport, key), profile: keeper.text };
+}
+
+export async function join(
+  link: string,
+  person: { handle: string; displayName: string },
+  key: DeviceKey,
+): Promise<Enrolment> {
+  const [invitation, scope] = [parseInvitation(link), new Scope()];
   try {
-    await new ApiClient(transport, key).enrol({ ...person, code: invitation.code, deviceName });
+    const { api, profile } = await reachServer(invitation, key, scope);
+    await api.enrol({ ...person, code: invitation.code, deviceName });
+    return { ...person, profile };
   } finally {
-    inBackground('closing connections', transport.close());
+    scope.close();
   }
-  return keeper.text;
+}
+
+export interface PendingLink {
+  /** The code that both screens show. */
+  confirmation: string;
+  /** Signs this device's half of the link, and waits for the other's. */
+  confirm(): Promise<Enrolment>;
+}
+
+/** The new device's side of linking. Closing `scope` gives up. */
+export async function offerDevice(link: string, key: DeviceKey, scope: Scope): Promise<PendingLink> {
+  const invitation = parseInvitation(link);
+  const { code, handle, by } = invitation;
+  if (!handle || !by) throw new NotAllowed();
+  const { api, profile } = await reachServer(invitation, key, scope);
+  const offer = { code, device: key.id, deviceName };
+  await api.offerLink(offer);
+  return {
+    confirmation: linkConfirmation(code, by, key.id),
+    async confirm() {
+      const acceptance = key.sign(linkBytes(handle, by, key.id));
+      const { displayName } = await waitForLink(
+        'linked',
+        () => api.offerLink({ ...offer, acceptance }),
+        scope,
+      );
+      return { handle, displayName, profile };
+    },
+  };
 }

@@ -1,6 +1,8 @@
 import { pinOf } from '../../core/pinning/pin.ts';
 import type { ChannelReport, SecurityReport } from '../../core/protocol/security-report.ts';
-import { SERVICE_NAMES, type ServiceName } from '../../core/protocol/profile.ts';
+import { logTrustOf, SERVICE_NAMES, type ServiceName } from '../../core/protocol/profile.ts';
+import { inBackground } from '../failures.ts';
+import type { Account } from './account.ts';
 import type { ServerLink } from './server-link.ts';
 
 /** Electron supports its three latest major versions. Raise this with the `electron` dependency. */
@@ -25,12 +27,15 @@ async function reportOn({ transport, keeper }: ServerLink, service: ServiceName)
 }
 
 /** Shakes hands with each service now, so that the page shows the present and not the last use. */
-export async function reportSecurity(link: ServerLink): Promise<SecurityReport> {
+export async function reportSecurity({ server: link, gate, devices }: Account): Promise<SecurityReport> {
+  inBackground('following the log', devices.check(true));
+  const { keys, quorum } = logTrustOf(link.keeper.profile).witnesses;
   const { electron } = process.versions;
   const channels = await Promise.all(SERVICE_NAMES.map((service) => reportOn(link, service)));
   return {
     channels,
 
+    log: { entries: Number(gate.log.latest?.size ?? 0), witnesses: keys.map(({ name }) => name), quorum },
     runtime: { electron, isSupported: Number.parseInt(electron) >= OLDEST_SUPPORTED_ELECTRON },
   };
 }

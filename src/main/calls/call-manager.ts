@@ -49,6 +49,12 @@ export class CallManager {
     this.#current?.dispatch({ type: 'hangUp' });
   }
 
+  /** The log has moved on, and may now speak against the call. */
+  recheck(): void {
+    if (this.#current && !this.#current.isFinished)
+      inBackground('rechecking a call', this.#current.recheck());
+  }
+
   /** The window's media went with its page. */
   loseMedia(): void {
     this.#current?.dispatch({ type: 'mediaFailed' });
@@ -65,14 +71,22 @@ export class CallManager {
     inBackground('handling a call message', handling);
   }
 
-  async #invited({ callId, from }: CallMessage, { video, exchangeKey }: BodyOf<'invite'>): Promise<void> {
+  async #invited(
+    { callId, from, checkpoint }: CallMessage,
+    { video, exchangeKey, commitment }: BodyOf<'invite'>,
+  ): Promise<void> {
     const { contacts, history } = this.#services;
     // The inbox forgets at a restart; the history does not.
     if (history.has(callId)) return;
     if (!contacts.isAccepted(from.handle)) await contacts.refresh();
     if (!contacts.isAccepted(from.handle)) return;
 
-    const setup = { id: callId, peer: from.handle, video, caller: { device: from.device, exchangeKey } };
+    const setup = {
+      id: callId,
+      peer: from.handle,
+      video,
+      caller: { device: from.device, exchangeKey, commitment, checkpoint },
+    };
     if (!this.#isBusy) return this.#begin(setup);
     sendCallMessage(this.#services, callId, from, { type: 'end', reason: 'busy' });
     inBackground('recording a missed call', this.#recordMissed(setup));
@@ -81,7 +95,7 @@ export class CallManager {
   async #recordMissed({ id, peer, video, caller }: CallSetup): Promise<void> {
     const { gate, history } = this.#services;
     // Unless the log vouches for the caller's key, the server could have made the call up.
-    if ((await screen(gate, peer, caller?.device)).result === 'blocked') return;
+    if ((await screen(gate, peer, caller)).result === 'blocked') return;
     history.add({
       id,
       peer,

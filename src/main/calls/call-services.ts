@@ -6,7 +6,7 @@ import { randomId } from '../../node/random-id.ts';
 import type { ApiClient } from '../account/api-client.ts';
 import type { Contacts } from '../account/contacts.ts';
 import type { DeviceKey } from '../account/device-key.ts';
-import type { StateStore } from '../state-store.ts';
+import type { StateWriter } from '../state-store.ts';
 import type { Signaling } from '../transport/signaling.ts';
 import type { Transport } from '../transport/transport.ts';
 import type { Gate } from '../trust/gate.ts';
@@ -21,7 +21,7 @@ export interface CallServices {
   gate: Gate;
   contacts: Contacts;
   history: History;
-  state: StateStore;
+  state: StateWriter;
   emit: Emit;
 }
 
@@ -31,7 +31,16 @@ export function sendCallMessage(
   to: CallMessage['to'],
   body: CallBody,
 ): void {
-  const { self, key, signaling } = services;
-  const message = { id: randomId(), callId, from: self, to, expires: Date.now() + MESSAGE_LIFETIME_MS, body };
+  const { self, key, signaling, gate } = services;
+  const checkpoint = gate.log.latest?.note;
+  const message = {
+    id: randomId(),
+    callId,
+    from: self,
+    to,
+    expires: Date.now() + MESSAGE_LIFETIME_MS,
+    checkpoint,
+    body,
+  };
   signaling.send(destinationOf(to), key.signCallMessage(message));
 }

@@ -1,3 +1,6 @@
+import { CallCodeExchange } from '../../core/call/call-code.ts';
+import { activeKeys } from '../../core/transparency/key-history.ts';
+import { randomId } from '../../node/random-id.ts';
 import { ownsDevice, type VerifiedPeer } from '../../core/call/gate.ts';
 import { KeyExchange } from '../../core/call/key-exchange.ts';
 import {
@@ -12,7 +15,7 @@ import {
   type Direction,
   type Step,
 } from '../../core/call/machine.ts';
-import type { CallBody, CallMessage } from '../../core/call/message.ts';
+import type { CallBody, CallMessage, EndReason } from '../../core/call/message.ts';
 import { outcomeOf } from '../../core/call/outcome.ts';
 import type { CallView, DeviceState } from '../../core/protocol/app-state.ts';
 import { Scope } from '../../core/scope.ts';
@@ -32,7 +35,7 @@ export interface CallSetup {
   peer: string;
   video: boolean;
   /** The calling device and its exchange key, for an incoming call. */
-  caller?: { device: string; exchangeKey: string };
+  caller?: { device: string; exchangeKey: string; commitment?: string; checkpoint?: string };
 }
 
 /** Carries out what the state machine decides for one call. Its scope holds every timer and socket. */
@@ -48,7 +51,7 @@ export class Call {
   #phase: CallPhase = FIRST_STEP.phase;
   #remote: CallSetup['caller'];
   #shownKeys: ProvenKeys | undefined;
-  #gated: { peer: VerifiedPeer; exchange: KeyExchange } | undefined;
+  #gated: { peer: VerifiedPeer; exchange: KeyExchange; codes: CallCodeExchange } | undefined;
   #media: MediaLink | undefined;
   #connectedAt: number | undefined;
   #peerDevices: (DeviceState & { sequence: number }) | undefined;
@@ -67,7 +70,15 @@ export class Call {
   get view(): CallView {
     const { id } = this;
     const [direction, peer, video] = [this.#direction, this.#peerHandle, this.#video];
-    return { id, direction, peer, video, phase: this.#phase, peerDevices: this.#peerDevices };
+    return {
+      id,
+      direction,
+      peer,
+      video,
+      phase: this.#phase,
+      peerDevices: this.#peerDevices,
+      code: this.#gated?.codes.code,
+    };
   }
 
   get isFinished(): boolean {
@@ -96,17 +107,62 @@ export class Call {
   }
 
   /** The message is fresh, signed by `from.device`, and names this call. */
-  async receive({ from, body }: CallMessage): Promise<void> {
+  async receive({ from, body, checkpoint }: CallMessage): Promise<void> {
     if (from.handle !== this.#peerHandle || !this.#listensTo(from.device)) return;
+    const { log } = this.#services.gate;
+    if (this.#phase.name === 'calling') {
+      // No key is released to someone who was shown another log.
+      await log
+        .hear(checkpoint)
+        .catch((error: unknown) =>
+          this.dispatch({ type: 'blocked', problem: problemOf(error, 'logUnreachable') }),
+        );
+    }
     if (body.type === 'ringing') this.dispatch({ type: 'peerRinging' });
-    else if (body.type === 'end') this.dispatch({ type: 'peerEnded', reason: body.reason });
-    else if (body.type === 'key') await this.#media?.receiveKey(body);
-    else if (body.type === 'accept' && this.#phase.name === 'calling') {
+    else if (body.type === 'end') {
+      this.#stopOtherDevices(from.device, body.reason === 'declined' ? 'declined' : 'cancelled');
+      this.dispatch({ type: 'peerEnded', reason: body.reason });
+    } else if (body.type === 'key') await this.#media?.receiveKey(body);
+    else if (body.type === 'reveal' && this.#remote?.commitment && this.mayCapture) {
+      if (
+        known(this.#gated).codes.finishAsCallee(
+          { ...this.#remote, nonce: body.nonce },
+          this.#remote.commitment,
+        )
+      )
+        this.#onChange();
+      else this.dispatch({ type: 'mediaFailed' });
+    } else if (body.type === 'accept' && this.#phase.name === 'calling') {
+      const { codes } = known(this.#gated);
+      this.#stopOtherDevices(from.device, 'answeredElsewhere');
       this.#remote = { device: from.device, exchangeKey: body.exchangeKey };
+      codes.finishAsCaller({ ...this.#remote, nonce: body.nonce });
+      this.#send({ type: 'reveal', nonce: codes.nonce });
       this.dispatch({ type: 'peerAccepted' });
     } else if (body.type === 'devices' && body.sequence > (this.#peerDevices?.sequence ?? -1)) {
       this.#peerDevices = body;
       this.#onChange();
+    }
+  }
+
+  /** Ends the call if the log now shows a fork, or the other device revoked, whether or not the server cuts it off. */
+  async recheck(): Promise<void> {
+    const { log } = this.#services.gate;
+    const [labelProofs, device] = [this.#gated?.peer.labelProofs, this.#remote?.device];
+    if (!labelProofs || !device) return;
+    try {
+      const history = await log.historyOf(this.#peerHandle, labelProofs, await log.follow());
+      if (!activeKeys(history).includes(device)) this.dispatch({ type: 'peerRevoked' });
+    } catch (error) {
+      if (!log.evidence) throw error;
+      this.#block(error);
+    }
+  }
+
+  #stopOtherDevices(except: string, reason: EndReason): void {
+    if (this.#phase.name !== 'calling') return;
+    for (const { id: device } of known(this.#gated).peer.devices.filter(({ id }) => id !== except)) {
+      sendCallMessage(this.#services, this.id, { handle: this.#peerHandle, device }, { type: 'end', reason });
     }
   }
 
@@ -151,7 +207,7 @@ export class Call {
     const { gate } = this.#services;
     switch (effect.type) {
       case 'runGate':
-        return this.#leaveGate(await screen(gate, this.#peerHandle, this.#remote?.device));
+        return this.#leaveGate(await screen(gate, this.#peerHandle, this.#remote));
       case 'trustShownKeys':
         return this.#leaveGate(await gate.accept(known(this.#shownKeys)));
       case 'sendInvite':
@@ -159,7 +215,11 @@ export class Call {
       case 'sendRinging':
         return this.#send({ type: 'ringing' });
       case 'sendAccept':
-        return this.#send({ type: 'accept', exchangeKey: known(this.#gated).exchange.publicKey });
+        return this.#send({
+          type: 'accept',
+          exchangeKey: known(this.#gated).exchange.publicKey,
+          nonce: known(this.#gated).codes.nonce,
+        });
       case 'startMedia':
         return this.#startMedia();
       case 'sendEnd':
@@ -174,10 +234,14 @@ export class Call {
       this.#shownKeys = screening.keys;
       this.dispatch({ type: 'keysChanged', change: screening.change });
     } else {
-      this.#gated = {
-        peer: screening.peer,
-        exchange: await KeyExchange.create(this.id, this.#services.self),
-      };
+      const { self } = this.#services;
+      const exchange = await KeyExchange.create(this.id, self);
+      const codes = new CallCodeExchange(this.id, {
+        device: self.device,
+        exchangeKey: exchange.publicKey,
+        nonce: randomId(),
+      });
+      this.#gated = { peer: screening.peer, exchange, codes };
       this.dispatch({ type: 'gatePassed' });
     }
   }
@@ -187,7 +251,12 @@ export class Call {
     await api.createCall(this.id, this.#peerHandle);
     if (this.isFinished) return api.leaveCall(this.id);
     if (!signaling.isOnline) throw new Unreachable('signaling is offline');
-    this.#send({ type: 'invite', video: this.#video, exchangeKey: known(this.#gated).exchange.publicKey });
+    this.#send({
+      type: 'invite',
+      video: this.#video,
+      exchangeKey: known(this.#gated).exchange.publicKey,
+      commitment: known(this.#gated).codes.commitment,
+    });
     this.#startRingTimer();
   }
 
@@ -223,7 +292,9 @@ export class Call {
 
   #finish(): void {
     this.#scope.close();
-    if (this.#gated) inBackground('leaving a call', this.#services.api.leaveCall(this.id));
+    // The callee's other devices share its place in the call, so only the caller gives it up.
+    if (this.#gated && this.#direction === 'outgoing')
+      inBackground('leaving a call', this.#services.api.leaveCall(this.id));
     [this.#gated, this.#media] = [undefined, undefined];
     const { id, direction, peer, video } = this.view;
     const outcome = outcomeOf(direction, this.#phase, this.#connectedAt !== undefined);

@@ -1,6 +1,6 @@
 import type { HistoryEntry } from '../../core/protocol/app-state.ts';
 import { inBackground } from '../failures.ts';
-import type { StateStore } from '../state-store.ts';
+import type { StateWriter } from '../state-store.ts';
 import type { Stores } from '../storage/stores.ts';
 
 const MAX_ENTRIES = 1000;
@@ -8,10 +8,10 @@ const MAX_ENTRIES = 1000;
 /** The most recent calls, newest first. */
 export class History {
   readonly #file: Stores['history'];
-  readonly #state: StateStore;
+  readonly #state: StateWriter;
   #saved: Promise<void> = Promise.resolve();
 
-  constructor(file: Stores['history'], state: StateStore) {
+  constructor(file: Stores['history'], state: StateWriter) {
     this.#file = file;
     this.#state = state;
   }

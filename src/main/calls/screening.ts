@@ -21,11 +21,16 @@ export function problemOf(error: unknown, otherwise: 'logUnreachable' | 'serverU
   return { kind: otherwise };
 }
 
-/** Takes a person through the gate. `callingDevice` is the key that signed an invite in their name. */
-export async function screen(gate: Gate, handle: string, callingDevice?: string): Promise<Screening> {
+/** Takes a person through the gate. `sender` is the key that signed a message in their name, with its view of the log. */
+export async function screen(
+  gate: Gate,
+  handle: string,
+  sender?: { device: string; checkpoint?: string },
+): Promise<Screening> {
   try {
-    const keys = await gate.prove(handle);
-    if (callingDevice && !keys.devices.some(({ id }) => id === callingDevice)) {
+    const keys = await gate.log.prove(handle);
+    await gate.log.hear(sender?.checkpoint);
+    if (sender && !keys.devices.some(({ id }) => id === sender.device)) {
       const detail = 'the call is signed by a key that the log does not list for this person';
       return { result: 'blocked', problem: { kind: 'proofFailed', error: 'unlistedDevice', detail } };
     }

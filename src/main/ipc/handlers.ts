@@ -1,7 +1,7 @@
 import type { CallEvent } from '../../core/call/machine.ts';
 import { decodeTextFile } from '../../core/text-file.ts';
 import type { Account } from '../account/account.ts';
-import { serverNamedIn } from '../account/join.ts';
+import { previewInvitation } from '../account/join.ts';
 import { reportSecurity } from '../account/security-report.ts';
 import type { Application } from '../application.ts';
 import type { Call } from '../calls/call.ts';
@@ -24,9 +24,22 @@ export function handlersFor(application: Application): Handlers {
     'app.getState': () => application.state.current,
     'storage.retry': () => application.load(),
     'storage.rebuild': () => application.rebuild(),
-    'invitation.preview': ({ link }) => ({ server: serverNamedIn(link) }),
+    'invitation.preview': ({ link }) => previewInvitation(link),
     'invitation.accept': (request) => application.join(request),
-    'security.report': () => reportSecurity(account().server),
+    'link.offer': ({ link }) => application.offerLink(link),
+    'link.confirm': () => application.confirmLink(),
+    'link.abandon': () => application.abandonLink(),
+    'account.signOut': () => application.signOut(),
+    'devices.startLink': () => account().linking.start(),
+    'devices.cancelLink': () => account().linking.cancel(),
+    'devices.rename': ({ device, name }) => account().devices.rename(device, name),
+    'devices.revoke': ({ device }) => account().devices.revoke(device),
+    'devices.acknowledge': ({ device }) => account().devices.acknowledge(device),
+    'log.exportEvidence': () => account().exportEvidence(),
+    'contacts.safetyNumber': async ({ handle }) => (await account().gate.safetyNumberWith(handle)).number,
+    'contacts.markVerified': ({ handle, number }) => account().gate.markVerified(handle, number),
+    'contacts.clearMark': ({ handle }) => account().gate.trust.clearMark(handle),
+    'security.report': () => reportSecurity(account()),
     'profile.check': () => account().server.keeper.check(),
     'profile.import': ({ file }) => account().server.keeper.importUpdate(decodeTextFile(file)),
     'contacts.request': ({ handle }) => account().contacts.change('request', handle),

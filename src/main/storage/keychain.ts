@@ -8,6 +8,7 @@ export interface Keychain {
   /** A cancelled unlock looks like a missing entry, so a missing entry is a failure too. */
   read(account: string): Promise<string>;
   write(account: string, value: string): Promise<void>;
+  remove(account: string): Promise<unknown>;
 }
 
 async function withKeytar<T>(use: (keytar: typeof import('keytar')) => Promise<T | null>): Promise<T> {
@@ -25,4 +26,5 @@ async function withKeytar<T>(use: (keytar: typeof import('keytar')) => Promise<T
 export const systemKeychain = (service: string): Keychain => ({
   read: (account) => withKeytar((keytar) => keytar.getPassword(service, account)),
   write: (account, value) => withKeytar((keytar) => keytar.setPassword(service, account, value)),
+  remove: (account) => withKeytar((keytar) => keytar.deletePassword(service, account)),
 });

@@ -4,7 +4,8 @@ import { notedPinsSchema } from '../../core/pinning/noted-pins.ts';
 import { pinReportSchema } from '../../core/pinning/report.ts';
 import { contactSchema } from '../../core/protocol/api.ts';
 import { CALL_OUTCOMES, type StorageProblem, type VaultFileName } from '../../core/protocol/app-state.ts';
-import { deviceIdSchema, handleSchema, randomIdSchema } from '../../core/protocol/names.ts';
+import { base64Schema, deviceIdSchema, handleSchema, randomIdSchema } from '../../core/protocol/names.ts';
+import { labelProofsSchema } from '../../core/transparency/log-verifier.ts';
 import { Stored } from './stored.ts';
 import type { Vault } from './vault.ts';
 
@@ -19,7 +20,11 @@ const trustSchema = versioned.extend({
   /** Earlier records were lost, so having none for someone does not mean that they are new. */
   rebuilt: z.boolean(),
   records: z.array(
-    z.object({ handle: handleSchema, devices: z.array(z.object({ id: deviceIdSchema, name: z.string() })) }),
+    z.object({
+      handle: handleSchema,
+      devices: z.array(z.object({ id: deviceIdSchema, name: z.string() })),
+      verified: z.boolean(),
+    }),
   ),
 });
 
@@ -49,7 +54,26 @@ const pinsSchema = versioned.extend({
 });
 const NO_PINS: z.infer<typeof pinsSchema> = { version: 1, profileSerial: 0, noted: [], reports: [] };
 
+const logSchema = versioned.extend({
+  origin: z.string(),
+  head: z.object({ note: z.string(), size: z.string().regex(/^\d+$/), root: base64Schema(32) }).optional(),
+  fork: z.array(z.string()).optional(),
+  index: z.object({ bundles: z.int(), digest: z.string() }),
+  own: z.object({
+    labelProofs: labelProofsSchema.optional(),
+    approved: z.array(deviceIdSchema),
+    acknowledged: z.array(deviceIdSchema),
+  }),
+});
+export const EMPTY_LOG: z.infer<typeof logSchema> = {
+  version: 1,
+  origin: '',
+  index: { bundles: 0, digest: '' },
+  own: { approved: [], acknowledged: [] },
+};
+
 export interface Stores {
+  log: Stored<z.infer<typeof logSchema>>;
   pins: Stored<z.infer<typeof pinsSchema>>;
   account: Stored<z.infer<typeof accountSchema>>;
   trust: Stored<z.infer<typeof trustSchema>>;
@@ -61,6 +85,7 @@ export async function loadStores(vault: Vault): Promise<Stores> {
   return {
     account: await Stored.load(vault, 'account', accountSchema, { version: 1 }),
     pins: await Stored.load(vault, 'pins', pinsSchema, NO_PINS),
+    log: await Stored.load(vault, 'log', logSchema, EMPTY_LOG),
     trust: await Stored.load(vault, 'trust', trustSchema, { version: 1, rebuilt: false, records: [] }),
     contacts: await Stored.load(vault, 'contacts', contactsSchema, { version: 1, contacts: [] }),
     history: await Stored.load(vault, 'history', historySchema, { version: 1, calls: [] }),
@@ -68,6 +93,7 @@ export async function loadStores(vault: Vault): Promise<Stores> {
 }
 
 const REBUILT = {
+  log: EMPTY_LOG,
   pins: NO_PINS,
   trust: { version: 1, rebuilt: true, records: [] },
   contacts: { version: 1, contacts: [] },

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { copyFile, mkdir } from 'node:fs/promises';
+import { copyFile, mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { fromBase64, toBase64 } from '../../core/bytes.ts';
@@ -50,6 +50,7 @@ export class Vault {
   readonly #parts: VaultParts;
   readonly #storageKey: Uint8Array;
   readonly #writes = new SerialQueue();
+  #isErased = false;
 
   private constructor(parts: VaultParts) {
     this.#parts = parts;
@@ -110,11 +111,22 @@ export class Vault {
   /** The file goes first: a crash in between leaves it ahead of its counter, which `read` mends. */
   write(name: VaultFileName, content: string): Promise<void> {
     return this.#writes.run(async () => {
+      if (this.#isErased) throw new StorageError({ cause: 'missing', file: name });
       const generation = (this.#parts.generations[name] ?? 0) + 1;
       await onDisk(
         replaceFile(pathOf(this.#parts.dir, name), seal(this.#storageKey, name, generation, content)),
       );
       await this.#count(name, generation);
+    });
+  }
+
+  /** Removes the keychain entries and the whole folder. */
+  erase(): Promise<void> {
+    return this.#writes.run(async () => {
+      const { dir, keychain, keychainId } = this.#parts;
+      for (const entry of ['secrets', 'counters']) await keychain.remove(`${keychainId}/${entry}`);
+      this.#isErased = true;
+      await onDisk(rm(dir, { recursive: true, force: true }));
     });
   }
 

@@ -1,4 +1,5 @@
 import type { Session } from 'electron';
+import { readCapped } from '../../node/read-capped.ts';
 
 const REQUEST_TIMEOUT_MS = 15_000;
 
@@ -32,14 +33,8 @@ export async function cappedFetch(session: Session, url: URL, request: HttpReque
       redirect: 'error',
       signal: abort.signal,
     });
-    const chunks: Uint8Array[] = [];
-    let length = 0;
-    for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
-      length += chunk.length;
-      if (length > request.maxBytes) throw new Error(`the answer is over ${request.maxBytes} bytes`);
-      chunks.push(chunk);
-    }
-    return { status: response.status, headers: response.headers, body: Buffer.concat(chunks) };
+    const body = await readCapped((response.body ?? []) as AsyncIterable<Uint8Array>, request.maxBytes);
+    return { status: response.status, headers: response.headers, body };
   };
 
   let timer: NodeJS.Timeout | undefined;

@@ -1,54 +1,68 @@
 import { compareKeys, type KeyComparison } from '../../core/call/gate.ts';
 import { publicKeyHash, type Contact } from '../../core/protocol/api.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
-import { verifyLookup, type ProvenKeys } from '../../core/transparency/lookup.ts';
+import { safetyNumber } from '../../core/short-codes.ts';
+import type { ProvenKeys } from '../../core/transparency/lookup.ts';
+import { NotAllowed } from '../failures.ts';
+import type { Transparency } from './transparency.ts';
 import type { TrustStore } from './trust-store.ts';
 
-type LogIdentity = Parameters<typeof verifyLookup>[2];
-
-/** Fetches a person's keys, proves them against the log, and holds them against the trust store. */
+/** Holds a person's proven keys against the trust store. */
 export class Gate {
-  readonly #lookUp: (handle: string) => Promise<string>;
-  readonly #log: () => LogIdentity;
-  readonly #trust: TrustStore;
+  readonly log: Transparency;
+  readonly trust: TrustStore;
+  readonly #ownHandle: string;
   /** Two first contacts at once must not both find the store empty. */
   readonly #decisions = new SerialQueue();
 
-  constructor(lookUp: (handle: string) => Promise<string>, log: () => LogIdentity, trust: TrustStore) {
-    this.#lookUp = lookUp;
-    this.#log = log;
-    this.#trust = trust;
-  }
-
-  trustedDeviceCount(handle: string): number {
-    return this.#trust.devicesOf(handle)?.length ?? 0;
-  }
-
-  /** Always asks the log. Throws a ProofError, or the error of the request. */
-  async prove(handle: string): Promise<ProvenKeys> {
-    return verifyLookup(await this.#lookUp(handle), handle, this.#log());
+  constructor(log: Transparency, trust: TrustStore, ownHandle: string) {
+    this.log = log;
+    this.trust = trust;
+    this.#ownHandle = ownHandle;
   }
 
   compare(keys: ProvenKeys): Promise<KeyComparison> {
     return this.#decisions.run(async () => {
-      const comparison = compareKeys(keys, this.#trust.devicesOf(keys.handle));
-      if (comparison.result === 'noCacheFound') await this.#trust.store(keys);
+      const comparison = compareKeys(keys, this.trust.devicesOf(keys.handle));
+      if (comparison.result === 'noCacheFound') await this.trust.store(keys);
+      if (comparison.result === 'mismatch') await this.trust.clearMark(keys.handle);
       return comparison;
     });
   }
 
   /** For keys that the user has seen and accepted. */
   async accept(keys: ProvenKeys): Promise<KeyComparison> {
-    await this.#decisions.run(() => this.#trust.store(keys));
+    await this.#decisions.run(() => this.trust.store(keys));
     return this.compare(keys);
   }
 
-  /** Stores a new contact's keys if the log proves exactly those that the API announced. It never replaces a record. */
-  async rememberNewContact({ handle, publicKeyHashs }: Contact): Promise<void> {
-    if (this.#trust.devicesOf(handle)) return;
-    const keys = await this.prove(handle);
-    const proven = keys.devices.map(({ id }) => publicKeyHash(id));
-    if (proven.length > 0 && proven.sort().join() === [...publicKeyHashs].sort().join())
-      await this.compare(keys);
+  /**
+   * Stores a new contact's keys if the log proves exactly those that the API announced. It never replaces a record,
+   * but a change that the log confirms ends the "verified" mark without waiting for a call.
+   */
+  async review({ handle, publicKeyHashs }: Contact): Promise<void> {
+    const areAnnounced = (devices: readonly { id: string }[]): boolean =>
+      devices
+        .map(({ id }) => publicKeyHash(id))
+        .sort()
+        .join() === [...publicKeyHashs].sort().join();
+    const stored = this.trust.devicesOf(handle);
+    if (stored && (!this.trust.isMarkedVerified(handle) || areAnnounced(stored))) return;
+    const keys = await this.log.prove(handle);
+    if (stored ?? (keys.devices.length > 0 && areAnnounced(keys.devices))) await this.compare(keys);
+  }
+
+  async safetyNumberWith(handle: string): Promise<{ number: string; keys: ProvenKeys }> {
+    const [own, keys] = await Promise.all([this.log.prove(this.#ownHandle), this.log.prove(handle)]);
+    if (keys.devices.length === 0) throw new NotAllowed();
+    await this.compare(keys);
+    return { number: safetyNumber(own, keys), keys };
+  }
+
+  /** `shown` is the number that the user compared, so keys that changed meanwhile are not marked. */
+  async markVerified(handle: string, shown: string): Promise<void> {
+    const { number, keys } = await this.safetyNumberWith(handle);
+    if (number !== shown) throw new NotAllowed();
+    await this.#decisions.run(() => this.trust.store(keys, true));
   }
 }

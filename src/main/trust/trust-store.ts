@@ -8,6 +8,7 @@ import type { Stores } from '../storage/stores.ts';
 export class TrustStore {
   readonly #file: Stores['trust'];
   readonly #onChange: () => void;
+  readonly #byHandle = new WeakMap<object, Map<string, Stores['trust']['value']['records'][number]>>();
 
   constructor(file: Stores['trust'], onChange: () => void) {
     this.#file = file;
@@ -16,17 +17,34 @@ export class TrustStore {
 
   /** Undefined only for someone whose keys were never stored. */
   devicesOf(handle: string): readonly Device[] | undefined {
-    const { records, rebuilt } = this.#file.value;
-    return records.find((record) => record.handle === handle)?.devices ?? (rebuilt ? [] : undefined);
+    return this.#recordOf(handle)?.devices ?? (this.#file.value.rebuilt ? [] : undefined);
   }
 
-  async store({ handle, devices }: ProvenKeys): Promise<void> {
+  /** Whether the user has compared the safety number of the stored keys. */
+  isMarkedVerified(handle: string): boolean {
+    return this.#recordOf(handle)?.verified ?? false;
+  }
+
+  store({ handle, devices }: ProvenKeys, verified = false): Promise<void> {
+    return this.#replace({ handle, devices: [...devices], verified });
+  }
+
+  async clearMark(handle: string): Promise<void> {
+    const record = this.#recordOf(handle);
+    if (record?.verified) await this.#replace({ ...record, verified: false });
+  }
+
+  #recordOf(handle: string): Stores['trust']['value']['records'][number] | undefined {
+    const { records } = this.#file.value;
+    const index = this.#byHandle.get(records) ?? new Map(records.map((record) => [record.handle, record]));
+    this.#byHandle.set(records, index);
+    return index.get(handle);
+  }
+
+  async #replace(next: Stores['trust']['value']['records'][number]): Promise<void> {
     await this.#file.update((stored) => ({
       ...stored,
-      records: [
-        ...stored.records.filter((record) => record.handle !== handle),
-        { handle, devices: [...devices] },
-      ],
+      records: [...stored.records.filter(({ handle }) => handle !== next.handle), next],
     }));
     this.#onChange();
   }

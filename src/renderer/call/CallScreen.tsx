@@ -4,7 +4,7 @@ import type { CallView } from '../../core/protocol/app-state.ts';
 import { tell } from '../bridge.ts';
 import { currentMedia } from '../media/current-media.ts';
 import { useObservable } from '../observable.ts';
-import { text } from '../text/en.ts';
+import { text } from '../../core/text/en.ts';
 import { Portrait, type Person } from '../widgets/Avatar.tsx';
 import { CallBlocked, KeysChanged } from './GateDialogs.tsx';
 import { LiveCall } from './LiveCall.tsx';

@@ -1,11 +1,11 @@
-import { KeyRound, Laptop, ShieldAlert, WifiOff } from 'lucide-react';
+import { KeyRound, Laptop, ShieldAlert, ShieldQuestion } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { KeyChange } from '../../core/call/gate.ts';
 import { awaitsRetry, type CallProblem } from '../../core/call/machine.ts';
 import type { CallView } from '../../core/protocol/app-state.ts';
 import { tell } from '../bridge.ts';
-import { describeCallProblem } from '../text/describe.ts';
-import { text } from '../text/en.ts';
+import { describeCallProblem, isAlarming } from '../text/describe.ts';
+import { text } from '../../core/text/en.ts';
 import { formatKey } from '../text/format.ts';
 import { Details } from '../widgets/Details.tsx';
 import { Dialog } from '../widgets/Dialog.tsx';
@@ -13,6 +13,7 @@ import { Dialog } from '../widgets/Dialog.tsx';
 export function KeysChanged({ call, change }: { call: CallView; change: KeyChange }): ReactNode {
   const callId = call.id;
   const endCall = (): void => tell('call.hangUp', { callId });
+  const isApproved = change.added.every((device) => device.isApproved);
   const devices = (['added', 'removed'] as const).flatMap((how) =>
     change[how].map((device) => ({ ...device, how })),
   );
@@ -26,6 +27,11 @@ export function KeysChanged({ call, change }: { call: CallView; change: KeyChang
           </li>
         ))}
       </ul>
+      {change.added.length > 0 && (
+        <p className={isApproved ? undefined : 'notice'}>
+          {isApproved ? text.gate.approved : text.gate.notApproved}
+        </p>
+      )}
       <Details>
         {devices.map(({ id, how }) => (
           <p key={id}>
@@ -46,7 +52,8 @@ export function KeysChanged({ call, change }: { call: CallView; change: KeyChang
 export function CallBlocked({ call, problem }: { call: CallView; problem: CallProblem }): ReactNode {
   const callId = call.id;
   const { title, body } = describeCallProblem(problem, call.peer);
-  const isAlarming = problem.kind === 'proofFailed' || problem.kind === 'connectionRefused';
+  const isAlarm =
+    problem.kind === 'proofFailed' ? isAlarming(problem.error) : problem.kind === 'connectionRefused';
   const callerWaits = awaitsRetry(call.direction, call.phase);
   const canRetry = callerWaits || (call.direction === 'outgoing' && problem.kind !== 'proofFailed');
   const dismiss = (): void => tell('call.dismiss', { callId });
@@ -57,8 +64,8 @@ export function CallBlocked({ call, problem }: { call: CallView; problem: CallPr
   return (
     <Dialog
       title={title}
-      icon={isAlarming ? ShieldAlert : WifiOff}
-      tone={isAlarming ? 'danger' : 'neutral'}
+      icon={isAlarm ? ShieldAlert : ShieldQuestion}
+      tone={isAlarm ? 'danger' : 'neutral'}
       onCancel={dismiss}
     >
       <p>{body}</p>

@@ -4,7 +4,7 @@ import type { CallView } from '../../core/protocol/app-state.ts';
 import { tell } from '../bridge.ts';
 import type { CallMedia } from '../media/call-media.ts';
 import { useObservable } from '../observable.ts';
-import { text } from '../text/en.ts';
+import { text } from '../../core/text/en.ts';
 import { Portrait, type Person } from '../widgets/Avatar.tsx';
 import { RoundButton } from './RoundButton.tsx';
 import { Timer } from './Timer.tsx';
@@ -46,6 +46,11 @@ export function LiveCall({
         )}
         <span className="chip last">
           <Lock aria-hidden /> {text.call.encrypted}
+          {call.code && (
+            <span className="call-code" title={text.call.codeHint}>
+              {text.call.code(call.code)}
+            </span>
+          )}
           {call.phase.name === 'connected' && <Timer since={call.phase.since} />}
         </span>
       </header>

@@ -1,5 +1,5 @@
 import { useEffect, useState, type ReactNode } from 'react';
-import { text } from '../text/en.ts';
+import { text } from '../../core/text/en.ts';
 import { formatDuration } from '../text/format.ts';
 
 export function Timer({ since }: { since: number }): ReactNode {

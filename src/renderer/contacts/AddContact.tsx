@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { foldHandle } from '../../core/protocol/handle.ts';
-import { text } from '../text/en.ts';
+import { text } from '../../core/text/en.ts';
 import { useRequest } from '../use-request.ts';
 import { Dialog } from '../widgets/Dialog.tsx';
 import { FailureNote } from '../widgets/FailureNote.tsx';

@@ -1,6 +1,6 @@
 import { useMemo, type ReactNode } from 'react';
 import type { ContactView } from '../../core/protocol/app-state.ts';
-import { text } from '../text/en.ts';
+import { text } from '../../core/text/en.ts';
 import { matchesQuery } from './person.ts';
 import { PersonRow } from './PersonRow.tsx';
 

@@ -1,13 +1,14 @@
-import { Phone, ShieldCheck, Video } from 'lucide-react';
+import { BadgeCheck, Phone, ShieldCheck, Video } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { ContactView, HistoryEntry } from '../../core/protocol/app-state.ts';
 import { CallLog } from '../history/CallLog.tsx';
-import { text } from '../text/en.ts';
+import { text } from '../../core/text/en.ts';
 import { useRequest } from '../use-request.ts';
 import { Portrait } from '../widgets/Avatar.tsx';
-import { Dialog } from '../widgets/Dialog.tsx';
+import { Confirm } from '../widgets/Dialog.tsx';
 import { FailureNote } from '../widgets/FailureNote.tsx';
 import { personFor } from './person.ts';
+import { SafetyNumber } from './SafetyNumber.tsx';
 
 interface PersonPaneProps {
   handle: string;
@@ -16,29 +17,19 @@ interface PersonPaneProps {
   onGone: () => void;
 }
 
-function ConfirmRemoval({
-  handle,
-  onAnswer,
-}: {
-  handle: string;
-  onAnswer: (remove: boolean) => void;
-}): ReactNode {
+function Assurance({ contact: { isVerified, trustedDevices } }: { contact: ContactView }): ReactNode {
+  if (trustedDevices === 0) return <p className="assurance">{text.contacts.keysPending}</p>;
   return (
-    <Dialog title={text.contacts.removeTitle(handle)} onCancel={() => onAnswer(false)}>
-      <p>{text.contacts.removeLead}</p>
-      <div className="actions">
-        <button onClick={() => onAnswer(false)}>{text.cancel}</button>
-        <button className="destructive" onClick={() => onAnswer(true)}>
-          {text.contacts.remove}
-        </button>
-      </div>
-    </Dialog>
+    <p className="assurance">
+      {isVerified ? <BadgeCheck aria-hidden /> : <ShieldCheck aria-hidden />}
+      {isVerified ? text.safety.marked : text.contacts.keysStored(trustedDevices)}
+    </p>
   );
 }
 
 export function PersonPane({ handle, contacts, history, onGone }: PersonPaneProps): ReactNode {
   const contact = contacts.find((each) => each.handle === handle);
-  const [removing, setRemoving] = useState(false);
+  const [asking, setAsking] = useState<'remove' | 'safetyNumber'>();
   const { send, failure } = useRequest();
   const call = (video: boolean): void => void send('call.start', { handle, video });
   const drop = (how: 'contacts.decline' | 'contacts.remove'): void => {
@@ -58,12 +49,7 @@ export function PersonPane({ handle, contacts, history, onGone }: PersonPaneProp
               <Video aria-hidden /> {text.call.video}
             </button>
           </div>
-          <p className="assurance">
-            {contact.trustedDevices > 0 && <ShieldCheck aria-hidden />}
-            {contact.trustedDevices > 0
-              ? text.contacts.keysStored(contact.trustedDevices)
-              : text.contacts.keysPending}
-          </p>
+          <Assurance contact={contact} />
         </>
       )}
       {contact?.status === 'incoming' && (
@@ -92,15 +78,24 @@ export function PersonPane({ handle, contacts, history, onGone }: PersonPaneProp
       <FailureNote failure={failure} />
       <CallLog calls={history.filter(({ peer }) => peer === handle)} />
       {contact?.status === 'accepted' && (
-        <button className="quiet" onClick={() => setRemoving(true)}>
-          {text.contacts.remove}
-        </button>
+        <div className="links">
+          <button className="quiet" onClick={() => setAsking('safetyNumber')}>
+            {text.safety.title}
+          </button>
+          <button className="quiet" onClick={() => setAsking('remove')}>
+            {text.contacts.remove}
+          </button>
+        </div>
       )}
-      {removing && (
-        <ConfirmRemoval
-          handle={handle}
+      {asking === 'safetyNumber' && contact && (
+        <SafetyNumber contact={contact} onClose={() => setAsking(undefined)} />
+      )}
+      {asking === 'remove' && (
+        <Confirm
+          notice={text.contacts.confirmRemove(handle)}
+          action={text.contacts.remove}
           onAnswer={(remove) => {
-            setRemoving(false);
+            setAsking(undefined);
             if (remove) drop('contacts.remove');
           }}
         />

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { HistoryEntry } from '../../core/protocol/app-state.ts';
-import { text } from '../text/en.ts';
+import { text } from '../../core/text/en.ts';
 import { formatDuration, formatWhen } from '../text/format.ts';
 import { CallSummary } from './CallSummary.tsx';
 

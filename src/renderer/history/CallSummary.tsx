@@ -1,7 +1,7 @@
 import { PhoneIncoming, PhoneMissed, PhoneOutgoing, ShieldAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { HistoryEntry } from '../../core/protocol/app-state.ts';
-import { text } from '../text/en.ts';
+import { text } from '../../core/text/en.ts';
 
 const ICONS = { missed: PhoneMissed, blocked: ShieldAlert, incoming: PhoneIncoming, outgoing: PhoneOutgoing };
 

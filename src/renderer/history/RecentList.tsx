@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { ContactView, HistoryEntry } from '../../core/protocol/app-state.ts';
 import { matchesQuery, personFor } from '../contacts/person.ts';
 import { PersonRow } from '../contacts/PersonRow.tsx';
-import { text } from '../text/en.ts';
+import { text } from '../../core/text/en.ts';
 import { formatWhen } from '../text/format.ts';
 import { CallSummary } from './CallSummary.tsx';
 

@@ -1,13 +1,14 @@
 import { Phone, UserPlus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { AppState, Screen } from '../../core/protocol/app-state.ts';
+import { tell } from '../bridge.ts';
 import { CallScreen } from '../call/CallScreen.tsx';
 import { AddContact } from '../contacts/AddContact.tsx';
 import { PersonPane } from '../contacts/PersonPane.tsx';
 import { personFor } from '../contacts/person.ts';
 import { SecurityPage } from '../security/SecurityPage.tsx';
-import { text } from '../text/en.ts';
-import { ConnectionBanner } from './ConnectionBanner.tsx';
+import { text } from '../../core/text/en.ts';
+import { Banners } from './Banners.tsx';
 import { Sidebar } from './Sidebar.tsx';
 
 export type PageName = 'security';
@@ -37,23 +38,20 @@ function NobodyChosen({
 }
 
 export function Home({ state, self }: { state: AppState; self: Self }): ReactNode {
-  const { contacts, history, connection, call } = state;
+  const { contacts, history, call } = state;
   const [shown, setShown] = useState<{ person?: string; page?: PageName }>({});
   const chosen = shown.person;
-  const setChosen = (person: string | undefined): void => setShown({ person });
+  const open = (next: typeof shown): void => {
+    if (call?.phase.name === 'ended') tell('call.dismiss', { callId: call.id });
+    setShown(next);
+  };
+  const setChosen = (person: string | undefined): void => open({ person });
   const [adding, setAdding] = useState(false);
   const add = (): void => setAdding(true);
 
   const pane = (): ReactNode => {
     if (call) return <CallScreen key={call.id} call={call} person={personFor(contacts, call.peer)} />;
-    if (shown.page === 'security')
-      return (
-        <SecurityPage
-          connection={connection}
-          serverName={self.serverName}
-          profileSerial={self.profileSerial}
-        />
-      );
+    if (shown.page === 'security') return <SecurityPage state={state} self={self} />;
     if (chosen)
       return (
         <PersonPane
@@ -74,11 +72,11 @@ export function Home({ state, self }: { state: AppState; self: Self }): ReactNod
         self={self}
         chosen={call?.peer ?? chosen}
         onChoose={setChosen}
-        onOpen={(page) => setShown({ page })}
+        onOpen={(page) => open({ page })}
         onAdd={add}
       />
       <main>
-        <ConnectionBanner connection={connection} />
+        <Banners state={state} onReviewDevices={() => open({ page: 'security' })} />
         {pane()}
       </main>
       {adding && (

@@ -3,7 +3,7 @@ import { useState, type ReactNode } from 'react';
 import type { AppState, Connection } from '../../core/protocol/app-state.ts';
 import { ContactList } from '../contacts/ContactList.tsx';
 import { RecentList } from '../history/RecentList.tsx';
-import { text } from '../text/en.ts';
+import { text } from '../../core/text/en.ts';
 import { Avatar } from '../widgets/Avatar.tsx';
 import type { PageName, Self } from './Home.tsx';
 

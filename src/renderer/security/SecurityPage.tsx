@@ -1,13 +1,15 @@
 import { ShieldAlert, ShieldCheck, ShieldOff, WifiOff, type LucideIcon } from 'lucide-react';
 import { useEffect, useRef, useState, type ReactNode } from 'react';
-import type { Connection } from '../../core/protocol/app-state.ts';
+import type { AppState } from '../../core/protocol/app-state.ts';
 import type { ChannelReport, SecurityReport } from '../../core/protocol/security-report.ts';
 import { demand } from '../bridge.ts';
-import { text } from '../text/en.ts';
+import { text } from '../../core/text/en.ts';
 import { formatDate } from '../text/format.ts';
 import { useRequest } from '../use-request.ts';
 import { Details } from '../widgets/Details.tsx';
 import { FailureNote } from '../widgets/FailureNote.tsx';
+import type { Self } from '../home/Home.tsx';
+import { Devices } from './Devices.tsx';
 
 // One byte over the limit is enough for the main process to refuse a file, however large it is.
 const READ_LIMIT_BYTES = 512 * 1024 + 1;
@@ -83,15 +85,9 @@ function ProfileCard({ serial, serverName }: { serial: number; serverName: strin
   );
 }
 
-export function SecurityPage({
-  connection,
-  serverName,
-  profileSerial,
-}: {
-  connection: Connection;
-  serverName: string;
-  profileSerial: number;
-}): ReactNode {
+export function SecurityPage({ state, self }: { state: AppState; self: Self }): ReactNode {
+  const { connection, ownDevices, linking } = state;
+  const { serverName, profileSerial } = self;
   const [report, setReport] = useState<SecurityReport>();
   useEffect(() => {
     let isWanted = true;
@@ -107,6 +103,7 @@ export function SecurityPage({
       {report?.runtime.isSupported === false && (
         <p className="notice">{text.security.oldRuntime(report.runtime.electron)}</p>
       )}
+      <Devices devices={ownDevices} linking={linking} />
       <h2>{text.security.connections}</h2>
       {report ? (
         <ul className="card" aria-label={text.security.connections}>
@@ -116,6 +113,17 @@ export function SecurityPage({
         </ul>
       ) : (
         <p>{text.security.checking}</p>
+      )}
+      <h2>{text.log.title}</h2>
+      {report && (
+        <div className="card padded">
+          <strong>{text.log.entries(report.log.entries)}</strong>
+          <p>
+            {report.log.quorum === 0
+              ? text.log.noWitness
+              : text.log.witnessed(report.log.quorum, report.log.witnesses)}
+          </p>
+        </div>
       )}
       <h2>{text.security.profile}</h2>
       <ProfileCard serial={profileSerial} serverName={serverName} />

@@ -1,13 +1,14 @@
 import { PhoneCall, Server } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import { text } from '../text/en.ts';
+import type { InvitationPreview } from '../../core/protocol/ipc.ts';
+import { text } from '../../core/text/en.ts';
 import { useRequest } from '../use-request.ts';
 import { FailureNote } from '../widgets/FailureNote.tsx';
 import { Field, Form } from '../widgets/Form.tsx';
+import { LinkThisDevice } from './LinkThisDevice.tsx';
 
-interface Invitation {
+interface Invitation extends InvitationPreview {
   link: string;
-  server: string;
 }
 
 function PasteInvitation({ onRead }: { onRead: (invitation: Invitation) => void }): ReactNode {
@@ -15,7 +16,7 @@ function PasteInvitation({ onRead }: { onRead: (invitation: Invitation) => void 
   const { send, failure } = useRequest();
   const read = async (): Promise<void> => {
     const result = await send('invitation.preview', { link });
-    if (result.ok) onRead({ link, server: result.value.server });
+    if (result.ok) onRead({ link, ...result.value });
   };
   return (
     <Form onSubmit={read}>
@@ -41,7 +42,7 @@ function PasteInvitation({ onRead }: { onRead: (invitation: Invitation) => void 
 
 function ConfirmServer({ invitation, onBack }: { invitation: Invitation; onBack: () => void }): ReactNode {
   const [displayName, setDisplayName] = useState('');
-  const [handle, setHandle] = useState('');
+  const [handle, setHandle] = useState(invitation.handle ?? '');
   const { send, busy, failure } = useRequest();
   return (
     <Form onSubmit={() => send('invitation.accept', { link: invitation.link, handle, displayName })}>
@@ -51,7 +52,13 @@ function ConfirmServer({ invitation, onBack }: { invitation: Invitation; onBack:
       <h1>{text.join.confirmTitle(invitation.server)}</h1>
       <p>{text.join.confirmLead}</p>
       <Field label={text.join.displayName} value={displayName} onChange={setDisplayName} autoFocus />
-      <Field label={text.join.handle} value={handle} onChange={setHandle} hint={text.join.handleHint} />
+      <Field
+        label={text.join.handle}
+        value={handle}
+        onChange={setHandle}
+        readOnly={invitation.handle !== undefined}
+        hint={text.join.handleHint}
+      />
       <FailureNote failure={failure} />
       <div className="actions">
         <button type="button" onClick={onBack} disabled={busy}>
@@ -67,12 +74,13 @@ function ConfirmServer({ invitation, onBack }: { invitation: Invitation; onBack:
 
 export function Join(): ReactNode {
   const [invitation, setInvitation] = useState<Invitation>();
+  const back = (): void => setInvitation(undefined);
   return (
     <main className="setup">
-      {invitation ? (
-        <ConfirmServer invitation={invitation} onBack={() => setInvitation(undefined)} />
-      ) : (
-        <PasteInvitation onRead={setInvitation} />
+      {!invitation && <PasteInvitation onRead={setInvitation} />}
+      {invitation?.isForDevice === false && <ConfirmServer invitation={invitation} onBack={back} />}
+      {invitation?.isForDevice && (
+        <LinkThisDevice {...invitation} handle={invitation.handle ?? ''} onBack={back} />
       )}
     </main>
   );

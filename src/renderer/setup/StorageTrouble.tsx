@@ -2,7 +2,7 @@ import { FileWarning, LockKeyhole } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Screen } from '../../core/protocol/app-state.ts';
 import { describeStorage } from '../text/describe.ts';
-import { text } from '../text/en.ts';
+import { text } from '../../core/text/en.ts';
 import { useRequest } from '../use-request.ts';
 import { Details } from '../widgets/Details.tsx';
 import { FailureNote } from '../widgets/FailureNote.tsx';

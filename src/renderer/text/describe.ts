@@ -1,6 +1,6 @@
 import type { CallProblem } from '../../core/call/machine.ts';
 import type { Failure, StorageProblem } from '../../core/protocol/app-state.ts';
-import { text, type Notice } from './en.ts';
+import { text, type Notice } from '../../core/text/en.ts';
 
 export function describeStorage(problem: StorageProblem): Notice {
   if (!('file' in problem)) return text.storage[problem.cause];
@@ -10,12 +10,21 @@ export function describeStorage(problem: StorageProblem): Notice {
   };
 }
 
+/** A late witness or a wrong clock stops calls too, but is no sign of an attack. */
+export const isAlarming = (error: string): boolean =>
+  !['wrongClock', 'notWitnessed', 'staleCheckpoint'].includes(error);
+
+export const describeLogProblem = (error: string): Notice =>
+  (text.log.problem as Record<string, Notice>)[error] ?? text.log.unproven;
+
 const inOneLine = ({ title, body }: Notice): string => `${title}. ${body}`;
 
 export function describeFailure(failure: Failure): string {
   switch (failure.kind) {
     case 'refused':
       return inOneLine(text.refusal[failure.reason]);
+    case 'proofFailed':
+      return inOneLine(describeLogProblem(failure.reason));
     case 'updateRefused':
       return text.updateRefused[failure.reason];
     case 'storage':
@@ -34,8 +43,9 @@ export function describeFailure(failure: Failure): string {
 
 export function describeCallProblem(problem: CallProblem, handle: string): Notice {
   switch (problem.kind) {
-    case 'logUnreachable':
     case 'proofFailed':
+      return isAlarming(problem.error) ? text.gate.proofFailed(handle) : describeLogProblem(problem.error);
+    case 'logUnreachable':
     case 'noDevices':
       return text.gate[problem.kind](handle);
     case 'connectionRefused':

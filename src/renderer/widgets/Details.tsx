@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { text } from '../text/en.ts';
+import { text } from '../../core/text/en.ts';
 
 export function Details({ children }: { children: ReactNode }): ReactNode {
   return (

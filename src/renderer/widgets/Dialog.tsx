@@ -1,5 +1,6 @@
 import type { LucideIcon } from 'lucide-react';
 import { useEffect, useId, useRef, type ReactNode } from 'react';
+import { text, type Notice } from '../../core/text/en.ts';
 
 interface DialogProps {
   title: string;
@@ -34,5 +35,28 @@ export function Dialog({ title, icon: Icon, tone = 'neutral', onCancel, children
       <h2 id={titleId}>{title}</h2>
       {children}
     </dialog>
+  );
+}
+
+/** Asks before something that cannot be undone. */
+export function Confirm({
+  notice,
+  action,
+  onAnswer,
+}: {
+  notice: Notice;
+  action: string;
+  onAnswer: (confirmed: boolean) => void;
+}): ReactNode {
+  return (
+    <Dialog title={notice.title} onCancel={() => onAnswer(false)}>
+      <p>{notice.body}</p>
+      <div className="actions">
+        <button onClick={() => onAnswer(false)}>{text.cancel}</button>
+        <button className="destructive" onClick={() => onAnswer(true)}>
+          {action}
+        </button>
+      </div>
+    </Dialog>
   );
 }

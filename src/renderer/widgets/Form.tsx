@@ -26,6 +26,8 @@ interface FieldProps {
   hint?: string;
   placeholder?: string;
   autoFocus?: boolean;
+  required?: boolean;
+  readOnly?: boolean;
 }
 
 export function Field({ label, hint, onChange, ...input }: FieldProps): ReactNode {

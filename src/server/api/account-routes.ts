@@ -10,7 +10,8 @@ import {
   signInRequestSchema,
 } from '../../core/protocol/api.ts';
 import type { Services } from '../services.ts';
-import { enrol, findDevice } from '../store/accounts.ts';
+import { enrol } from '../store/accounts.ts';
+import { isActiveDevice } from '../store/devices.ts';
 import { createSession } from '../store/sessions.ts';
 import { perMinute, PUBLIC } from './access.ts';
 import { isLiveChallenge, makeChallenge } from './challenges.ts';
@@ -18,7 +19,7 @@ import { isLiveChallenge, makeChallenge } from './challenges.ts';
 const isSigned = (request: { device: string; signature: string }, bytes: Uint8Array): boolean =>
   verify(fromBase64(request.signature), bytes, fromHex(request.device));
 
-export function accountRoutes(app: FastifyInstance, { db, log, directory }: Services): void {
+export function accountRoutes(app: FastifyInstance, { db, log, directory, publisher }: Services): void {
   const challengeKey = fromBase64(directory.secrets.challengeKey);
 
   app.post('/api/enrol', perMinute(60, PUBLIC), async (request, reply) => {
@@ -27,6 +28,7 @@ export function accountRoutes(app: FastifyInstance, { db, log, directory }: Serv
       throw new ApiError('badRequest', 'the signature is not by the device key');
     }
     await enrol(db, log, enrolment);
+    await publisher.catchUp();
     return reply.status(201).send({ handle: enrolment.handle });
   });
 
@@ -38,7 +40,7 @@ export function accountRoutes(app: FastifyInstance, { db, log, directory }: Serv
     const signIn = parseValue(signInRequestSchema, request.body);
     const token =
       isLiveChallenge(challengeKey, signIn.challenge, Date.now()) &&
-      (await findDevice(db, signIn.device)) &&
+      (await isActiveDevice(db, signIn.device)) &&
       isSigned(signIn, signInBytes(signIn.challenge)) &&
       (await createSession(db, signIn.device, signIn.challenge));
     if (!token) throw new ApiError('unauthorized', 'the device, challenge or signature is not valid');

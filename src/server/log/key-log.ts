@@ -1,7 +1,7 @@
 import { concatBytes, fromBase64, toBase64 } from '../../core/bytes.ts';
 import { signCheckpoint } from '../../core/transparency/checkpoint.ts';
 import { inclusionNodes } from '../../core/transparency/inclusion.ts';
-import { encodeLeaf, type KeyEntry } from '../../core/transparency/key-entry.ts';
+import { encodeLeaf, vrfInput, type KeyEntry, type LabelKind } from '../../core/transparency/key-entry.ts';
 import { leafHash } from '../../core/transparency/merkle.ts';
 import type { NoteSigner } from '../../core/transparency/note.ts';
 import { encodeEntryBundle, TILE_HEIGHT, TILE_WIDTH, type Tile } from '../../core/transparency/tiles.ts';
@@ -32,9 +32,13 @@ export class KeyLog {
     this.#vrfKey = fromBase64(secrets.vrfKey);
   }
 
+  labelProof(kind: LabelKind, handle: string): Uint8Array {
+    return vrfProve(this.#vrfKey, vrfInput(kind, handle)).proof;
+  }
+
   /** Returns the entry's index. */
-  async append(transaction: Database, vrfInput: Uint8Array, publicKey: Uint8Array): Promise<number> {
-    const { output, proof } = vrfProve(this.#vrfKey, vrfInput);
+  async append(transaction: Database, input: Uint8Array, publicKey: Uint8Array): Promise<number> {
+    const { output, proof } = vrfProve(this.#vrfKey, input);
     const position = await treeSize(transaction);
     await transaction
       .insertInto('log_entries')
@@ -50,8 +54,7 @@ export class KeyLog {
     if (this.#lastSigned?.size === size) return this.#lastSigned;
     const [root] = await nodeHashes(this.#db, [{ begin: 0n, end: BigInt(size) }]);
     const checkpoint = { origin: this.#origin, size: BigInt(size), root: root as Uint8Array };
-    this.#lastSigned = { size, note: signCheckpoint(checkpoint, ...this.#signers) };
-    return this.#lastSigned;
+    return (this.#lastSigned = { size, note: signCheckpoint(checkpoint, ...this.#signers) });
   }
 
   async prove(position: number, tree: SignedTree): Promise<KeyEntry> {

@@ -1,18 +1,46 @@
 import type { FastifyInstance } from 'fastify';
 import { parseValue } from '../../core/parse.ts';
 import { ApiError, lookupRequestSchema } from '../../core/protocol/api.ts';
-import type { LookupResponse } from '../../core/transparency/lookup.ts';
+import type { LookupResponse } from '../../core/transparency/log-verifier.ts';
 import { parseTilePath } from '../../core/transparency/tiles.ts';
-import { PUBLIC, perMinute } from '../api/access.ts';
+import { perMinute, PUBLIC } from '../api/access.ts';
 import type { Services } from '../services.ts';
-import { devicesOf } from '../store/accounts.ts';
+import { findAccount, labelProofsOf } from '../store/accounts.ts';
+import { devicesOf } from '../store/devices.ts';
+import type { SignedTree } from './key-log.ts';
 
-export function logRoutes(app: FastifyInstance, { db, log }: Services): void {
-  app.get('/kt/checkpoint', PUBLIC, async (_request, reply) =>
-    reply.type('text/plain; charset=utf-8').send((await log.checkpoint()).note),
+/** A handle as of one tree, whatever has happened since. Anything else would look like a lie to the app. */
+export async function lookUp(
+  { db, log }: Pick<Services, 'db' | 'log'>,
+  handle: string,
+  tree: SignedTree,
+): Promise<LookupResponse['results'][number]> {
+  const account = await findAccount(db, handle);
+  const logged = (await devicesOf(db, handle)).filter((device) => device.log_index < tree.size);
+  const active = logged.filter((device) => (device.revoked_index ?? Infinity) >= tree.size);
+  return {
+    handle,
+    labelProofs: account && labelProofsOf(account),
+    devices: await Promise.all(
+      active.map(async (device) => ({
+        ...(await log.prove(device.log_index, tree)),
+        deviceName: device.name,
+      })),
+    ),
+    links: logged.flatMap(({ id, approved_by: by, approval, acceptance }) =>
+      by && approval && acceptance ? [{ device: id, by, approval, acceptance }] : [],
+    ),
+  };
+}
+
+export function logRoutes(app: FastifyInstance, services: Services): void {
+  const { log, publisher } = services;
+
+  app.get('/kt/checkpoint', perMinute(12_000, PUBLIC), async (_request, reply) =>
+    reply.type('text/plain; charset=utf-8').send((await publisher.current()).note),
   );
 
-  app.get<{ Params: { '*': string } }>('/kt/tile/*', PUBLIC, async (request, reply) => {
+  app.get<{ Params: { '*': string } }>('/kt/tile/*', perMinute(60_000, PUBLIC), async (request, reply) => {
     const tile = parseTilePath(request.params['*']);
     const content = tile && (await log.tile(tile));
     if (!content) throw new ApiError('notFound', 'there is no such tile');
@@ -24,20 +52,10 @@ export function logRoutes(app: FastifyInstance, { db, log }: Services): void {
 
   app.post('/api/get-public-keys', perMinute(120), async (request): Promise<LookupResponse> => {
     const { targets } = parseValue(lookupRequestSchema, request.body);
-    const owners = await Promise.all(
-      targets.map(async (handle) => ({ handle, devices: await devicesOf(db, handle) })),
-    );
-    // Signed after the devices were read, so that the tree holds every one of them.
-    const tree = await log.checkpoint();
-    const results = owners.map(async ({ handle, devices }) => ({
-      handle,
-      devices: await Promise.all(
-        devices.map(async (device) => ({
-          ...(await log.prove(device.log_index, tree)),
-          deviceName: device.name,
-        })),
-      ),
-    }));
-    return { results: await Promise.all(results) };
+    const tree = await publisher.current();
+    return {
+      checkpoint: tree.note,
+      results: await Promise.all(targets.map((handle) => lookUp(services, handle, tree))),
+    };
   });
 }

@@ -7,6 +7,7 @@ import { janusMessageSchema } from '../../core/protocol/janus-client.ts';
 import { randomIdSchema } from '../../core/protocol/names.ts';
 import { textOf } from '../../net/message-text.ts';
 import { callerOf, perMinute } from '../api/access.ts';
+import { closeWhenRevoked } from '../revocation.ts';
 import type { Services } from '../services.ts';
 import { RateWindow, sendOrDrop } from '../socket-limits.ts';
 import { membersOf } from '../store/calls.ts';
@@ -59,7 +60,8 @@ async function serve(member: WebSocket, rooms: Rooms, callId: string, device: st
 }
 
 /** `/janus?call=ID`: Janus's own protocol, for the members of that call. */
-export function janusGateway(app: FastifyInstance, { db, rooms }: Services): void {
+export function janusGateway(app: FastifyInstance, services: Services): void {
+  const { db, rooms } = services;
   const preValidation = async (request: FastifyRequest): Promise<void> => {
     if (!(await membersOf(db, callIdOf(request))).includes(callerOf(request).handle)) {
       throw new ApiError('notFound', 'you are not in this call');
@@ -67,6 +69,10 @@ export function janusGateway(app: FastifyInstance, { db, rooms }: Services): voi
   };
   app.get('/janus', { ...perMinute(120), websocket: true, preValidation }, async (socket, request) => {
     if (!rooms) return socket.terminate();
-    await serve(socket, rooms, callIdOf(request), callerOf(request).device);
+    const { device } = callerOf(request);
+    await Promise.all([
+      serve(socket, rooms, callIdOf(request), device),
+      closeWhenRevoked(socket, device, services),
+    ]);
   });
 }

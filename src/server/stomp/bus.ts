@@ -11,6 +11,16 @@ export class Bus {
     this.#emitter.emit(destinationOf(to), message);
   }
 
+  cutOff(device: string): void {
+    this.#emitter.emit(`cut-off/${device}`);
+  }
+
+  /** Returns the function that stops listening. */
+  onCutOff(device: string, close: () => void): () => void {
+    this.#emitter.on(`cut-off/${device}`, close);
+    return () => void this.#emitter.off(`cut-off/${device}`, close);
+  }
+
   /** Returns the function that unsubscribes. */
   subscribe(address: Address, deliver: (message: QueueMessage) => void): () => void {
     const topics = [destinationOf(address), destinationOf({ handle: address.handle })];

@@ -1,35 +1,18 @@
-import { fromHex } from '../../core/bytes.ts';
+import { toBase64 } from '../../core/bytes.ts';
 import { ApiError, type EnrolRequest } from '../../core/protocol/api.ts';
-import { deviceVrfInput } from '../../core/transparency/key-entry.ts';
+import type { LabelProofs } from '../../core/transparency/log-verifier.ts';
 import type { KeyLog } from '../log/key-log.ts';
-import { spendInvitation } from './invitations.ts';
+import { addDevice, devicesOf, findDevice, revokeDevice } from './devices.ts';
+import { createInvitation, spendInvitation } from './invitations.ts';
 import type { Database, Tables } from './schema.ts';
 
-export async function accountExists(db: Database, handle: string): Promise<boolean> {
-  return (
-    (await db.selectFrom('accounts').select('handle').where('handle', '=', handle).executeTakeFirst()) !==
-    undefined
-  );
-}
+export const findAccount = (db: Database, handle: string): Promise<Tables['accounts'] | undefined> =>
+  db.selectFrom('accounts').selectAll().where('handle', '=', handle).executeTakeFirst();
 
-export const findDevice = (db: Database, id: string): Promise<Tables['devices'] | undefined> =>
-  db.selectFrom('devices').selectAll().where('id', '=', id).executeTakeFirst();
-
-export const devicesOf = (db: Database, handle: string): Promise<Tables['devices'][]> =>
-  db.selectFrom('devices').selectAll().where('handle', '=', handle).orderBy('log_index').execute();
-
-/** Runs inside a transaction, so that no device exists without its log entry. */
-export async function addDevice(
-  transaction: Database,
-  log: KeyLog,
-  device: { id: string; handle: string; name: string },
-): Promise<void> {
-  const index = await log.append(transaction, deviceVrfInput(device.handle), fromHex(device.id));
-  await transaction
-    .insertInto('devices')
-    .values({ ...device, log_index: index, created_at: Date.now() })
-    .execute();
-}
+export const labelProofsOf = (account: Tables['accounts']): LabelProofs => ({
+  device: toBase64(account.device_label_proof),
+  revoked: toBase64(account.revoked_label_proof),
+});
 
 /** All or nothing: a refused handle does not use up the invitation. Repeating a request that succeeded is harmless. */
 export function enrol(db: Database, log: KeyLog, request: EnrolRequest): Promise<void> {
@@ -37,13 +20,39 @@ export function enrol(db: Database, log: KeyLog, request: EnrolRequest): Promise
   return db.transaction().execute(async (transaction) => {
     const invitation = await spendInvitation(transaction, request.code, device);
     const known = await findDevice(transaction, device);
-    if (invitation === 'repeated' && known?.handle === handle) return;
+    if (invitation.isRepeat && known?.handle === handle) return;
     if (known) throw new ApiError('invalidInvitation', 'this device is already enrolled');
-    if (await accountExists(transaction, handle)) throw new ApiError('handleTaken', 'the handle is taken');
-    await transaction
-      .insertInto('accounts')
-      .values({ handle, display_name: request.displayName, created_at: Date.now() })
-      .execute();
+    if (invitation.handle === null) {
+      if (await findAccount(transaction, handle)) throw new ApiError('handleTaken', 'the handle is taken');
+      const proofs = {
+        device_label_proof: log.labelProof('device', handle),
+        revoked_label_proof: log.labelProof('revoked', handle),
+      };
+      await transaction
+        .insertInto('accounts')
+        .values({ handle, display_name: request.displayName, created_at: Date.now(), ...proofs })
+        .execute();
+    } else if (invitation.handle === handle) {
+      await transaction
+        .updateTable('accounts')
+        .set({ display_name: request.displayName })
+        .where('handle', '=', handle)
+        .execute();
+    } else {
+      throw new ApiError('invalidInvitation', 'the invitation is for another handle');
+    }
     await addDevice(transaction, log, { id: device, handle, name: request.deviceName });
+  });
+}
+
+/** Revokes every device of an account, and returns a code that gives it a new one. Its contacts stay. */
+export function resetAccount(db: Database, log: KeyLog, handle: string): Promise<string> {
+  return db.transaction().execute(async (transaction) => {
+    if (!(await findAccount(transaction, handle)))
+      throw new ApiError('unknownHandle', `nobody has the handle ${handle}`);
+    for (const { id } of await devicesOf(transaction, handle))
+      await revokeDevice(transaction, log, handle, id);
+    await transaction.deleteFrom('invitations').where('handle', '=', handle).execute();
+    return createInvitation(transaction, handle);
   });
 }

@@ -1,5 +1,5 @@
 import { ApiError, publicKeyHash, type Contact } from '../../core/protocol/api.ts';
-import { accountExists } from './accounts.ts';
+import { findAccount } from './accounts.ts';
 import type { Database } from './schema.ts';
 
 type Status = Contact['status'];
@@ -35,7 +35,9 @@ export async function listContacts(db: Database, owner: string): Promise<Contact
   const rows = await db
     .selectFrom('contacts')
     .innerJoin('accounts', 'accounts.handle', 'contacts.peer')
-    .leftJoin('devices', 'devices.handle', 'contacts.peer')
+    .leftJoin('devices', (join) =>
+      join.onRef('devices.handle', '=', 'contacts.peer').on('devices.revoked_index', 'is', null),
+    )
     .select(['contacts.peer', 'contacts.status', 'accounts.display_name', 'devices.id'])
     .where('owner', '=', owner)
     .orderBy('contacts.peer')
@@ -54,7 +56,7 @@ export async function listContacts(db: Database, owner: string): Promise<Contact
 /** Two people who ask for each other become contacts. */
 export async function requestContact(db: Database, owner: string, peer: string): Promise<void> {
   if (owner === peer) throw new ApiError('badRequest', 'you cannot add yourself');
-  if (!(await accountExists(db, peer))) throw new ApiError('unknownHandle', 'nobody has this handle');
+  if (!(await findAccount(db, peer))) throw new ApiError('unknownHandle', 'nobody has this handle');
   const status = await statusBetween(db, owner, peer);
   await setStatus(db, owner, peer, status === 'incoming' || status === 'accepted' ? 'accepted' : 'outgoing');
 }
@@ -79,4 +81,14 @@ export async function removeContact(db: Database, owner: string, peer: string): 
     .where('owner', 'in', [owner, peer])
     .where('peer', 'in', [owner, peer])
     .execute();
+}
+
+export async function acceptedContactsOf(db: Database, owner: string): Promise<string[]> {
+  const rows = await db
+    .selectFrom('contacts')
+    .select('peer')
+    .where('owner', '=', owner)
+    .where('status', '=', 'accepted')
+    .execute();
+  return rows.map(({ peer }) => peer);
 }

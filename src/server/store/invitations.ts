@@ -5,21 +5,22 @@ import { secretHash } from './secret-hash.ts';
 
 const LIFETIME_MS = 7 * 24 * 60 * 60 * 1000;
 
-export async function createInvitation(db: Database): Promise<string> {
+/** With a handle, the code is for that existing account only. */
+export async function createInvitation(db: Database, handle?: string): Promise<string> {
   const code = randomId();
   await db
     .insertInto('invitations')
-    .values({ code_hash: secretHash(code), expires_at: Date.now() + LIFETIME_MS })
+    .values({ code_hash: secretHash(code), handle, expires_at: Date.now() + LIFETIME_MS })
     .execute();
   return code;
 }
 
-/** `repeated` means that this very device has spent the code before. */
+/** `isRepeat` means that this very device has spent the code before. */
 export async function spendInvitation(
   db: Database,
   code: string,
   device: string,
-): Promise<'spent' | 'repeated'> {
+): Promise<{ isRepeat: boolean; handle: string | null }> {
   const codeHash = secretHash(code);
   const { numUpdatedRows } = await db
     .updateTable('invitations')
@@ -28,12 +29,12 @@ export async function spendInvitation(
     .where('used_by', 'is', null)
     .where('expires_at', '>', Date.now())
     .executeTakeFirst();
-  if (numUpdatedRows > 0n) return 'spent';
   const invitation = await db
     .selectFrom('invitations')
-    .select('used_by')
+    .selectAll()
     .where('code_hash', '=', codeHash)
     .executeTakeFirst();
-  if (invitation?.used_by === device) return 'repeated';
-  throw new ApiError('invalidInvitation', 'the invitation is unknown, used or expired');
+  if (invitation?.used_by !== device)
+    throw new ApiError('invalidInvitation', 'the invitation is unknown, used or expired');
+  return { isRepeat: numUpdatedRows === 0n, handle: invitation.handle };
 }

@@ -11,15 +11,22 @@ function statements(...definitions: string[]): Migration {
 /** A released migration is never edited: add another. */
 export const MIGRATIONS: Record<string, Migration> = {
   '001-initial': statements(
-    'create table invitations (code_hash text primary key, expires_at bigint not null, used_by text)',
-    'create table accounts (handle text primary key, display_name text not null, created_at bigint not null)',
+    'create table invitations (code_hash text primary key, expires_at bigint not null, used_by text, handle text)',
+    `create table accounts (
+       handle text primary key, display_name text not null, device_label_proof bytea not null,
+       revoked_label_proof bytea not null, created_at bigint not null)`,
     `create table log_entries (
        position bigint primary key, vrf_hash bytea not null, public_key bytea not null, vrf_proof bytea not null)`,
     `create table log_hashes (
        level integer not null, position bigint not null, hash bytea not null, primary key (level, position))`,
     `create table devices (
        id text primary key, handle text not null references accounts, name text not null,
-       log_index bigint not null references log_entries, created_at bigint not null)`,
+       log_index bigint not null unique references log_entries, revoked_index bigint unique references log_entries,
+       approved_by text, approval text, acceptance text, created_at bigint not null)`,
+    `create table device_links (
+       code_hash text primary key, handle text not null references accounts, made_by text not null references devices,
+       expires_at bigint not null, device text, device_name text, approval text, acceptance text)`,
+    'create table published_checkpoint (id integer primary key, size bigint not null, note text not null)',
     'create index devices_by_handle on devices (handle)',
     `create table sessions (
        token_hash text primary key, device text not null references devices, challenge text not null unique,
@@ -33,8 +40,7 @@ export const MIGRATIONS: Record<string, Migration> = {
     `create table call_members (
        call_id text not null references calls on delete cascade, handle text not null references accounts,
        primary key (call_id, handle))`,
-  ),
-  '002-pin-reports': statements(
+
     `create table pin_reports (
        id text primary key, device text not null references devices, received_at bigint not null,
        report text not null)`,

@@ -3,9 +3,37 @@ import type { Contact } from '../../core/protocol/api.ts';
 
 /** Times are milliseconds since 1970. Codes and tokens are stored as SHA-256 only. */
 export interface Tables {
-  invitations: { code_hash: string; expires_at: number; used_by: string | null };
-  accounts: { handle: string; display_name: string; created_at: number };
-  devices: { id: string; handle: string; name: string; log_index: number; created_at: number };
+  invitations: { code_hash: string; expires_at: number; used_by: string | null; handle: string | null };
+  accounts: {
+    handle: string;
+    display_name: string;
+    device_label_proof: Uint8Array;
+    revoked_label_proof: Uint8Array;
+    created_at: number;
+  };
+  devices: {
+    id: string;
+    handle: string;
+    name: string;
+    log_index: number;
+    revoked_index: number | null;
+    approved_by: string | null;
+    approval: string | null;
+    acceptance: string | null;
+    created_at: number;
+  };
+  device_links: {
+    code_hash: string;
+    handle: string;
+    made_by: string;
+    expires_at: number;
+    device: string | null;
+    device_name: string | null;
+    approval: string | null;
+    acceptance: string | null;
+  };
+  /** One row: the checkpoint that apps are given, with its cosignatures. */
+  published_checkpoint: { id: 1; size: number; note: string };
   sessions: { token_hash: string; device: string; challenge: string; expires_at: number };
   /** Each relation is two rows, one as each side sees it. */
   contacts: { owner: string; peer: string; status: Contact['status'] };

@@ -28,4 +28,5 @@ export const findSession = (db: Database, token: string): Promise<Address | unde
     .select(['devices.handle', 'sessions.device'])
     .where('token_hash', '=', secretHash(token))
     .where('expires_at', '>', Date.now())
+    .where('devices.revoked_index', 'is', null)
     .executeTakeFirst();

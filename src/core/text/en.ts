@@ -1,10 +1,11 @@
-// Everything that the window says.
-import type { EndReason } from '../../core/call/message.ts';
-import type { RefusalName } from '../../core/pinning/verdict.ts';
-import type { ApiErrorName } from '../../core/protocol/api.ts';
-import type { HistoryEntry } from '../../core/protocol/app-state.ts';
-import type { ServiceName } from '../../core/protocol/profile.ts';
-import type { UpdateFault } from '../../core/protocol/profile-update.ts';
+// Everything that the app says.
+import type { EndReason } from '../call/message.ts';
+import type { RefusalName } from '../pinning/verdict.ts';
+import type { ApiErrorName } from '../protocol/api.ts';
+import type { HistoryEntry } from '../protocol/app-state.ts';
+import type { ServiceName } from '../protocol/profile.ts';
+import type { UpdateFault } from '../protocol/profile-update.ts';
+import type { ProofErrorName } from '../transparency/errors.ts';
 
 export interface Notice {
   title: string;
@@ -18,6 +19,8 @@ export const text = {
   back: 'Back',
   retry: 'Retry',
   details: 'Details',
+  rename: 'Rename',
+  save: 'Save',
   channelBanner: {
     qa: 'QA build: pinning is off. Not for private calls.',
     development: 'Development build: pinning is off.',
@@ -25,7 +28,7 @@ export const text = {
 
   join: {
     title: 'Welcome to Pinline',
-    lead: 'Private calls on your team’s own server. Paste the invitation you were sent.',
+    lead: 'Private calls on your team’s own server. Paste the invitation you were sent, or the link from your other computer.',
     link: 'Invitation link',
     next: 'Continue',
     confirmTitle: (server: string): string => `Join ${server}?`,
@@ -59,8 +62,10 @@ export const text = {
     decline: 'Decline',
     withdraw: 'Withdraw request',
     remove: 'Remove contact',
-    removeTitle: (handle: string): string => `Remove @${handle}?`,
-    removeLead: 'You will not be able to call each other until one of you sends a new request.',
+    confirmRemove: (handle: string): Notice => ({
+      title: `Remove @${handle}?`,
+      body: 'You will not be able to call each other until one of you sends a new request.',
+    }),
     keysStored: (devices: number): string =>
       `Keys verified for ${devices === 1 ? '1 device' : `${devices} devices`}`,
     keysPending: 'Keys will be verified before your first call',
@@ -94,6 +99,8 @@ export const text = {
     connecting: 'Connecting…',
     duration: 'Call duration',
     encrypted: 'Verified and encrypted',
+    code: (digits: string): string => `Code ${digits}`,
+    codeHint: 'Read it out. If they see the same code, nobody is between you.',
     answer: 'Answer',
     answerWithoutVideo: 'Voice only',
     decline: 'Decline',
@@ -119,6 +126,7 @@ export const text = {
       unverified: 'Their app could not verify your keys',
       failed: 'The connection was lost',
       answeredElsewhere: 'Answered on another device',
+      revoked: 'Their device was revoked',
     } satisfies Record<EndReason, string>,
   },
 
@@ -126,6 +134,8 @@ export const text = {
     changedTitle: 'Identity keys changed',
     changedLead: (handle: string): string =>
       `@${handle} has different devices from those you last verified. That is normal after a new computer, but it could be someone else. If in doubt, ask them another way first.`,
+    approved: 'A device of theirs that you already trusted approved this change.',
+    notApproved: 'No device that you already trusted approved this change.',
     added: 'Added',
     removed: 'Removed',
     endCall: 'End call',
@@ -147,6 +157,101 @@ export const text = {
       body: 'Pinline could not write to its trust store. Unlock your keychain, check that the disk has room, and try again.',
     },
     callFailed: 'The call could not be made',
+  },
+
+  safety: {
+    title: 'Safety number',
+    lead: (handle: string): string =>
+      `Compare this with @${handle}, in person or over something else that you trust. If it is the same for both of you, you have each other’s real keys.`,
+    qr: 'The safety number as a QR code',
+    mark: 'Mark as verified',
+    unmark: 'Clear verification',
+    marked: 'You have verified this contact',
+  },
+
+  devices: {
+    title: 'Your devices',
+    name: 'Device name',
+    unnamed: 'Unknown device',
+    thisOne: 'This computer',
+    standing: { unapproved: 'Not approved by you', unchecked: 'Not checked yet' },
+    alert: {
+      unapproved: {
+        title: 'Someone added a key to your account',
+        body: 'None of your devices approved it, and it could be used to take or make calls as you. Revoke it, and tell your contacts and your administrator.',
+      },
+      unchecked: {
+        title: 'A new device is on your account',
+        body: 'The server has not yet shown who approved it. If you did not link one, review it.',
+      },
+    },
+    review: 'Review',
+    revoke: 'Revoke',
+    dismiss: 'Already revoked: dismiss',
+    signOut: 'Sign out',
+    confirmRevoke: {
+      title: 'Revoke this device?',
+      body: 'It is cut off at once, even in a call, and can never be used on your account again.',
+    },
+    confirmSignOut: {
+      title: 'Sign out of this computer?',
+      body: 'Its keys and history are erased. If it is your only device, you will need your administrator to reset your account.',
+    },
+    revokedTitle: 'This computer was revoked',
+    revokedLead: (handle: string): string =>
+      `It can no longer make or take calls as @${handle}. If you did not expect that, tell your administrator.`,
+    startAgain: 'Erase and start again',
+  },
+
+  link: {
+    title: 'Link another computer',
+    lead: 'Paste this link into Pinline on the other computer. It works once, for 10 minutes.',
+    label: 'Link for the other computer',
+    compare: 'Check that both computers show this code, and confirm on each.',
+    question: (code: string): string => `Does your other computer show ${code}?`,
+    consequence: (name: string): string => `If you confirm, “${name}” can take and make calls as you.`,
+    matches: 'The codes match',
+    waiting: 'Waiting for the other computer…',
+    done: 'The other computer is linked.',
+    joinTitle: (handle: string, server: string): string => `Link this computer to @${handle} on ${server}?`,
+  },
+
+  log: {
+    title: 'Key log',
+    entries: (count: number): string =>
+      `${count.toLocaleString()} ${count === 1 ? 'entry' : 'entries'}, watched by this computer`,
+    noWitness:
+      'No independent witness checks this log. A server that showed people different logs would be caught only when they call each other.',
+    witnessed: (quorum: number, names: string[]): string =>
+      `Each day, at least ${quorum} of these witnesses must confirm it: ${names.join(', ')}.`,
+    reading: 'Reading the key log. Calls wait until it is done.',
+    exportEvidence: 'Save the evidence…',
+    unproven: {
+      title: 'The key log does not add up',
+      body: 'The server sent something that it cannot prove, so calls may be stopped. Tell your administrator.',
+    },
+    problem: {
+      logForked: {
+        title: 'The server has been caught cheating',
+        body: 'It signed two key logs that contradict each other, so calls are stopped. Save the evidence, and show it to someone you trust.',
+      },
+      logRolledBack: {
+        title: 'The key log has gone backwards',
+        body: 'The server now shows fewer keys than before, so calls are stopped. Tell your administrator.',
+      },
+      notWitnessed: {
+        title: 'The key log is not witnessed',
+        body: 'Too few of its witnesses have confirmed it, so calls are stopped. Tell your administrator.',
+      },
+      staleCheckpoint: {
+        title: 'The key log is out of date',
+        body: 'Its witnesses have not confirmed it for over a day, so it could be hiding changes, and calls are stopped. Tell your administrator.',
+      },
+      wrongClock: {
+        title: 'This computer’s clock seems to be wrong',
+        body: 'Pinline cannot tell whether the key log is recent, so calls are stopped. Set the date and time, and try again.',
+      },
+    } satisfies Partial<Record<ProofErrorName, Notice>>,
   },
 
   security: {
@@ -224,6 +329,7 @@ export const text = {
 
   serverError: {
     invalidInvitation: 'This invitation has been used or has expired. Ask for a new one.',
+    tooManyDevices: 'This account has too many devices. Revoke one first.',
     handleTaken: 'That handle is taken. Choose another.',
     unknownHandle: 'Nobody on this server has that handle.',
     noSuchRequest: 'That request has been withdrawn.',
@@ -250,6 +356,7 @@ export const text = {
       contacts: 'contact list',
       history: 'call history',
       pins: 'record of announced pins',
+      log: 'record of the key log',
     },
     fileTitle: {
       missing: (file: string): string => `Your ${file} is missing`,

@@ -4,18 +4,19 @@ import { fromBase64, toBase64 } from '../core/bytes.ts';
 import { parseJson } from '../core/parse.ts';
 import { base64Schema } from '../core/protocol/names.ts';
 import { decodeTextFile } from '../core/text-file.ts';
-import { formatVerifierKey, verifierKeyOf, type NoteSigner } from '../core/transparency/note.ts';
-import { createFile, formatJson } from '../node/files.ts';
-import { readUserFile } from '../node/user-file.ts';
+import { verifierKeyOf, type NoteSigner } from '../core/transparency/note.ts';
+import { createFile, formatJson } from './files.ts';
+import { readUserFile } from './user-file.ts';
 
 const keyFileSchema = z.object({ version: z.literal(1), name: z.string(), secretKey: base64Schema(32) });
 
-/** Returns the verifier key. Never overwrites. */
-export async function createSigningKey(path: string, name: string): Promise<string> {
+/** Never overwrites. */
+export async function createSigningKey(path: string, name: string): Promise<NoteSigner> {
   const secretKey = randomBytes(32);
-  const verifierKey = formatVerifierKey(verifierKeyOf({ name, secretKey }));
+  // Throws for a name that a note cannot carry.
+  verifierKeyOf({ name, secretKey });
   await createFile(path, formatJson({ version: 1, name, secretKey: toBase64(secretKey) }));
-  return verifierKey;
+  return { name, secretKey };
 }
 
 export const readSigningKey = (path: string): Promise<NoteSigner> =>

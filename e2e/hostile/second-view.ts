@@ -1,0 +1,27 @@
+import { cpSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { DatabaseSync } from 'node:sqlite';
+import { freeLoopbackPort } from '../../src/node/free-port.ts';
+import { http } from '../support/bot.ts';
+import { scratchFolder } from '../support/scratch.ts';
+import { TestServer } from '../support/server.ts';
+import type { Lie } from './liar.ts';
+
+/** A copy of a server as it is now, with the same keys. From here on, the two logs can part ways. */
+export async function startSecondView(opened: AsyncDisposableStack, original: TestServer) {
+  const copy = Object.assign(new TestServer(), {
+    dir: join(scratchFolder(opened), 'server'),
+    made: original.made,
+    port: await freeLoopbackPort(),
+  });
+  cpSync(original.dir, copy.dir, { recursive: true, filter: (path) => !/janus$|sqlite/.test(path) });
+  rmSync(copy.paths.database, { force: true });
+  using db = new DatabaseSync(original.paths.database);
+  db.prepare('vacuum into ?').run(copy.paths.database);
+  copy.editConfig({ listen: { address: '127.0.0.1', port: copy.port }, witnesses: [] });
+  opened.defer(() => copy.stop());
+  await copy.start();
+  const fromCopy: Lie = async (_honest, { path, body, token }) =>
+    (await http(copy, path, { token, body: body || undefined })).body;
+  return { copy, lies: { '/kt/': fromCopy, '/api/get-public-keys': fromCopy } };
+}

@@ -1,0 +1,55 @@
+// Numbers that two people, or two screens, compare.
+import { bytesToNumberBE } from '@noble/curves/utils.js';
+import { sha512 } from '@noble/hashes/sha2.js';
+import { toHex, utf8 } from './bytes.ts';
+
+const digest = (purpose: string, fields: readonly string[]): Uint8Array =>
+  sha512(utf8(`pinline/${purpose}/v1\n${fields.join('\n')}`));
+
+function digits(purpose: string, fields: readonly string[], count: number, group: number): string {
+  const number = (bytesToNumberBE(digest(purpose, fields)) % 10n ** BigInt(count))
+    .toString()
+    .padStart(count, '0');
+  return Array.from({ length: count / group }, (_, index) =>
+    number.slice(index * group, (index + 1) * group),
+  ).join(' ');
+}
+
+interface Keys {
+  handle: string;
+  devices: readonly { id: string }[];
+}
+
+/** 30 digits for each person's handle and device keys, in an order that both ends agree on. */
+export const safetyNumber = (...people: [Keys, Keys]): string =>
+  people
+    .map(({ handle, devices }) =>
+      digits('safety-number', [handle, ...devices.map(({ id }) => id).sort()], 30, 5),
+    )
+    .sort()
+    .join(' ');
+
+/** Long enough that no other key with the same code can be found in the minutes that a link lives. */
+export const linkConfirmation = (code: string, by: string, device: string): string =>
+  digits('link-code', [code, by, device], 16, 4);
+
+export const commitmentTo = (nonce: string): string =>
+  toHex(digest('call-code-commitment', [nonce]).slice(0, 32));
+
+export interface CallCodeInput {
+  device: string;
+  exchangeKey: string;
+  nonce: string;
+}
+
+/**
+ * The caller commits to its nonce before it sees the callee's, and reveals it after. So whoever sits between them
+ * has fixed both halves before learning either code, and gets one guess in a million.
+ */
+export const callCode = (callId: string, caller: CallCodeInput, callee: CallCodeInput): string =>
+  digits(
+    'call-code',
+    [callId, ...[caller, callee].flatMap(({ device, exchangeKey, nonce }) => [device, exchangeKey, nonce])],
+    6,
+    3,
+  );

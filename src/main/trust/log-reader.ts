@@ -1,0 +1,99 @@
+import { toHex } from '../../core/bytes.ts';
+import { SerialQueue } from '../../core/serial-queue.ts';
+import { keyHistory, type KeyRecord, type LoggedKey } from '../../core/transparency/key-history.ts';
+import type { Labels } from '../../core/transparency/lookup.ts';
+import type { TileTree } from '../../core/transparency/tile-tree.ts';
+import { TILE_WIDTH } from '../../core/transparency/tiles.ts';
+import type { Stores } from '../storage/stores.ts';
+import { EMPTY_INDEX, findInRecords, IndexDamaged, recordsOf, type LogIndex } from './log-index.ts';
+
+const BUNDLES_AT_ONCE = 4;
+const BUNDLES_PER_SAVE = 64;
+
+/** Reads each full bundle of the log once, and answers what it holds under a handle's labels. */
+export class LogReader {
+  readonly #file: Stores['log'];
+  readonly #index: LogIndex;
+  readonly #onProgress: (fraction: number | undefined) => void;
+  readonly #work = new SerialQueue();
+  readonly #tails = new WeakMap<TileTree, Buffer>();
+  /** The indexed entries under each label that has been asked for, as of the index with this digest. */
+  #watched = { digest: '', entries: new Map<string, { label: Uint8Array; keys: LoggedKey[] }>() };
+
+  constructor(file: Stores['log'], index: LogIndex, onProgress: (fraction: number | undefined) => void) {
+    this.#file = file;
+    this.#index = index;
+    this.#onProgress = onProgress;
+  }
+
+  catchUp(tree: TileTree): Promise<void> {
+    return this.#work.run(() => this.#read(tree));
+  }
+
+  /** `tree` must be one that LogHead accepted, of at least `size` entries. */
+  historyOf(labels: Labels, tree: TileTree, size: bigint): Promise<KeyRecord[]> {
+    return this.#work.run(async () => {
+      await this.#read(tree);
+      await this.#watch([labels.device, labels.revoked]).catch(async (error: unknown) => {
+        if (!(error instanceof IndexDamaged)) throw error;
+        await this.#file.update((stored) => ({ ...stored, index: EMPTY_INDEX }));
+        await this.#read(tree);
+        await this.#watch([labels.device, labels.revoked]);
+      });
+      const tail = this.#tails.get(tree) ?? recordsOf(tree.tail);
+      this.#tails.set(tree, tail);
+      const tailStart = tree.fullBundles * TILE_WIDTH;
+      const under = (label: Uint8Array): LoggedKey[] => {
+        const indexed =
+          this.#watched.entries.get(toHex(label))?.keys.filter(({ index }) => index < tailStart) ?? [];
+        return [...indexed, ...findInRecords(tail, tailStart, label)].filter(({ index }) => index < size);
+      };
+      return keyHistory(under(labels.device), under(labels.revoked));
+    });
+  }
+
+  async #watch(labels: Uint8Array[]): Promise<void> {
+    const { index } = this.#file.value;
+    if (this.#watched.digest !== index.digest) this.#watched = { digest: index.digest, entries: new Map() };
+    if (labels.every((label) => this.#watched.entries.has(toHex(label)))) return;
+    const found = await this.#index.scan(index, labels);
+    for (const [position, label] of labels.entries())
+      this.#watched.entries.set(toHex(label), { label, keys: found[position] ?? [] });
+  }
+
+  async #read(tree: TileTree): Promise<void> {
+    const isLong = tree.fullBundles - this.#file.value.index.bundles > BUNDLES_PER_SAVE;
+    try {
+      while (this.#file.value.index.bundles < tree.fullBundles) {
+        if (isLong) this.#onProgress(this.#file.value.index.bundles / tree.fullBundles);
+        await this.#readSome(tree);
+      }
+    } finally {
+      if (isLong) this.#onProgress(undefined);
+    }
+  }
+
+  async #readSome(tree: TileTree): Promise<void> {
+    const before = this.#file.value.index;
+    const end = Math.min(before.bundles + BUNDLES_PER_SAVE, tree.fullBundles);
+    const parts: Buffer[] = [];
+    for (let next = before.bundles; next < end; next += BUNDLES_AT_ONCE) {
+      const indices = Array.from(
+        { length: Math.min(BUNDLES_AT_ONCE, end - next) },
+        (_, offset) => next + offset,
+      );
+      parts.push(...(await Promise.all(indices.map(async (index) => recordsOf(await tree.bundle(index))))));
+    }
+    const records = Buffer.concat(parts);
+    const index = await this.#index.append(before, records);
+    await this.#file.update((stored) => {
+      if (stored.origin !== tree.checkpoint.origin)
+        throw new Error('the profile moved to another log during the read');
+      return { ...stored, index };
+    });
+    if (this.#watched.digest !== before.digest) return;
+    this.#watched.digest = index.digest;
+    for (const { label, keys } of this.#watched.entries.values())
+      keys.push(...findInRecords(records, before.bundles * TILE_WIDTH, label));
+  }
+}

@@ -1,0 +1,148 @@
+import type { LogStatus } from '../../core/protocol/app-state.ts';
+import { logTrustOf, type Profile } from '../../core/protocol/profile.ts';
+import { ProofError, type ProofErrorName } from '../../core/transparency/errors.ts';
+import type { KeyRecord } from '../../core/transparency/key-history.ts';
+import {
+  LogVerifier,
+  type LabelProofs,
+  type SignedCheckpoint,
+} from '../../core/transparency/log-verifier.ts';
+import { confirmComplete, type ProvenKeys } from '../../core/transparency/lookup.ts';
+import type { TileTree } from '../../core/transparency/tile-tree.ts';
+import type { ApiClient } from '../account/api-client.ts';
+import type { ProfileKeeper } from '../account/profile-keeper.ts';
+import type { Stores } from '../storage/stores.ts';
+import { LogHead } from './log-head.ts';
+import type { LogIndex } from './log-index.ts';
+import { LogReader } from './log-reader.ts';
+
+/** What a rotation of keys looks like to an app that has yet to fetch the profile update. */
+const CURED_BY_AN_UPDATE: ProofErrorName[] = ['signatureVerificationFailed', 'unknownOrigin', 'notWitnessed'];
+
+export interface TransparencyParts {
+  api: Pick<ApiClient, 'lookUpKeys' | 'checkpoint' | 'tile'>;
+  keeper: Pick<ProfileKeeper, 'profile' | 'check'>;
+  file: Stores['log'];
+  index: LogIndex;
+  onStatus: (status: LogStatus) => void;
+}
+
+/** All seven steps of the key-transparency check. Each method throws a ProofError, or the error of a request. */
+export class Transparency {
+  readonly #parts: TransparencyParts;
+  readonly #head: LogHead;
+  readonly #reader: LogReader;
+  readonly #verifiers = new WeakMap<Profile, LogVerifier>();
+  #status: LogStatus = {};
+
+  constructor(parts: TransparencyParts) {
+    this.#parts = parts;
+    this.#head = new LogHead(parts.file, (tile) => parts.api.tile(tile));
+    this.#reader = new LogReader(parts.file, parts.index, (reading) => this.#show({ reading }));
+    this.#show({});
+  }
+
+  get latest(): SignedCheckpoint | undefined {
+    return this.#head.latestOf(this.#parts.keeper.profile.log.origin);
+  }
+
+  get evidence(): readonly string[] | undefined {
+    return this.#head.evidenceAgainst(this.#parts.keeper.profile.log.origin);
+  }
+
+  /** Always asks the log. */
+  prove(handle: string): Promise<ProvenKeys> {
+    return this.#underLatestProfile(async (verifier, floor) => {
+      const { text, serverNow } = await this.#parts.api.lookUpKeys(handle);
+      const included = verifier.lookup(text, handle);
+      const tree = await this.#admit(verifier, included.checkpoint, floor, serverNow);
+      const history = included.labels
+        ? await this.#reader.historyOf(included.labels, tree, included.checkpoint.size)
+        : [];
+      return confirmComplete(included, history);
+    });
+  }
+
+  /** Fetches the checkpoint and reads what is new. This needs no sign-in. */
+  async follow(): Promise<TileTree> {
+    try {
+      const tree = await this.#underLatestProfile(async (verifier, floor) => {
+        const { text, serverNow } = await this.#parts.api.checkpoint();
+        return this.#admit(verifier, verifier.checkpoint(text), floor, serverNow);
+      });
+      await this.#reader.catchUp(tree);
+      this.#show({ problem: undefined });
+      return tree;
+    } catch (error) {
+      if (error instanceof ProofError) this.#show({ problem: error.reason });
+      throw error;
+    }
+  }
+
+  historyOf(handle: string, proofs: LabelProofs, tree: TileTree): Promise<KeyRecord[]> {
+    return this.#reader.historyOf(this.#verifier.labels(handle, proofs), tree, tree.checkpoint.size);
+  }
+
+  /** Holds a checkpoint that a peer was shown against this device's own view. */
+  async hear(note: string | undefined): Promise<void> {
+    let heard: SignedCheckpoint;
+    try {
+      heard = this.#verifier.checkpoint(note ?? '');
+    } catch {
+      // What the log did not sign says nothing about the log: the peer may be on another profile.
+      return;
+    }
+    if (heard.size > (this.latest?.size ?? -1n)) await this.follow();
+    if (heard.size > (this.latest?.size ?? -1n)) {
+      throw new ProofError(
+        'logRolledBack',
+        'the other side was shown entries that the server keeps from this device',
+      );
+    }
+    await this.#accept(heard, 0n);
+  }
+
+  get #verifier(): LogVerifier {
+    const { profile } = this.#parts.keeper;
+    const verifier = this.#verifiers.get(profile) ?? new LogVerifier(logTrustOf(profile));
+    this.#verifiers.set(profile, verifier);
+    return verifier;
+  }
+
+  async #underLatestProfile<T>(attempt: (verifier: LogVerifier, floor: bigint) => Promise<T>): Promise<T> {
+    const verifier = this.#verifier;
+    try {
+      return await attempt(verifier, this.latest?.size ?? 0n);
+    } catch (error) {
+      if (!(error instanceof ProofError) || !CURED_BY_AN_UPDATE.includes(error.reason)) throw error;
+      await this.#parts.keeper.check().catch(() => undefined);
+      if (this.#verifier === verifier) throw error;
+      return attempt(this.#verifier, this.latest?.size ?? 0n);
+    }
+  }
+
+  async #admit(
+    verifier: LogVerifier,
+    signed: SignedCheckpoint,
+    floor: bigint,
+    serverNow: number | undefined,
+  ): Promise<TileTree> {
+    // Consistency first: a fork that no witness signed is still evidence.
+    const tree = await this.#accept(signed, floor);
+    verifier.requireWitnesses(signed, Date.now(), serverNow);
+    return tree;
+  }
+
+  async #accept(signed: SignedCheckpoint, floor: bigint): Promise<TileTree> {
+    try {
+      return await this.#head.accept(signed, floor);
+    } finally {
+      if (this.evidence) this.#show({});
+    }
+  }
+
+  #show(change: LogStatus): void {
+    this.#status = { ...this.#status, ...change, ...(this.evidence && { problem: 'logForked' }) };
+    this.#parts.onStatus(this.#status);
+  }
+}

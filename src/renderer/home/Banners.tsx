@@ -1,0 +1,87 @@
+import { ShieldAlert, ShieldQuestion, WifiOff } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { AppState, Connection, LogStatus } from '../../core/protocol/app-state.ts';
+import { text, type Notice } from '../../core/text/en.ts';
+import { tell } from '../bridge.ts';
+import { describeFailure, describeLogProblem, isAlarming } from '../text/describe.ts';
+
+function Banner({
+  notice,
+  isAlarm,
+  children,
+}: {
+  notice: Notice;
+  isAlarm: boolean;
+  children?: ReactNode;
+}): ReactNode {
+  const Icon = isAlarm ? ShieldAlert : ShieldQuestion;
+  return (
+    <div className={isAlarm ? 'banner danger' : 'banner'} role="alert">
+      <Icon aria-hidden />
+      <p>
+        <strong>{notice.title}</strong>
+        {notice.body}
+      </p>
+      {children}
+    </div>
+  );
+}
+
+function ConnectionBanner({ connection }: { connection: Connection }): ReactNode {
+  if (connection.status !== 'failed') return null;
+  const { failure } = connection;
+  if (failure.kind === 'refused') {
+    const { title, body } = text.refusal[failure.reason];
+    return <Banner isAlarm notice={{ title, body: `${body} ${text.retrying}` }} />;
+  }
+  return (
+    <div className="banner" role="status">
+      <WifiOff aria-hidden />
+      <p>
+        {describeFailure(failure)} {text.retrying}
+      </p>
+    </div>
+  );
+}
+
+function LogBanner({ log: { problem, reading } }: { log: LogStatus }): ReactNode {
+  if (problem) {
+    return (
+      <Banner isAlarm={isAlarming(problem)} notice={describeLogProblem(problem)}>
+        {problem === 'logForked' && (
+          <button onClick={() => tell('log.exportEvidence', {})}>{text.log.exportEvidence}</button>
+        )}
+      </Banner>
+    );
+  }
+  return (
+    reading !== undefined && (
+      <label className="banner calm">
+        {text.log.reading} <progress value={reading} />
+      </label>
+    )
+  );
+}
+
+export function Banners({
+  state,
+  onReviewDevices,
+}: {
+  state: AppState;
+  onReviewDevices: () => void;
+}): ReactNode {
+  const standing = (['unapproved', 'unchecked'] as const).find((each) =>
+    state.ownDevices.some((device) => device.standing === each),
+  );
+  return (
+    <>
+      <ConnectionBanner connection={state.connection} />
+      <LogBanner log={state.log} />
+      {standing && (
+        <Banner isAlarm={standing === 'unapproved'} notice={text.devices.alert[standing]}>
+          <button onClick={onReviewDevices}>{text.devices.review}</button>
+        </Banner>
+      )}
+    </>
+  );
+}

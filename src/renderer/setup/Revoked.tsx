@@ -1,0 +1,27 @@
+import { ShieldOff } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { text } from '../../core/text/en.ts';
+import { useRequest } from '../use-request.ts';
+import { FailureNote } from '../widgets/FailureNote.tsx';
+import { Form } from '../widgets/Form.tsx';
+
+export function Revoked({ handle }: { handle: string }): ReactNode {
+  const { send, busy, failure } = useRequest();
+  return (
+    <main className="setup">
+      <Form onSubmit={() => send('account.signOut', {})}>
+        <span className="emblem caution">
+          <ShieldOff aria-hidden />
+        </span>
+        <h1>{text.devices.revokedTitle}</h1>
+        <p>{text.devices.revokedLead(handle)}</p>
+        <FailureNote failure={failure} />
+        <div className="actions">
+          <button className="primary" disabled={busy}>
+            {text.devices.startAgain}
+          </button>
+        </div>
+      </Form>
+    </main>
+  );
+}

@@ -1,0 +1,77 @@
+import { fromHex } from '../../core/bytes.ts';
+import { ApiError } from '../../core/protocol/api.ts';
+import { vrfInput } from '../../core/transparency/key-entry.ts';
+import { MAX_DEVICE_HISTORY, MAX_DEVICES } from '../../core/transparency/log-verifier.ts';
+import type { KeyLog } from '../log/key-log.ts';
+import type { Database, Tables } from './schema.ts';
+
+type DeviceRow = Tables['devices'];
+
+export const findDevice = (db: Database, id: string): Promise<DeviceRow | undefined> =>
+  db.selectFrom('devices').selectAll().where('id', '=', id).executeTakeFirst();
+
+export const isActiveDevice = async (db: Database, id: string): Promise<boolean> =>
+  (await findDevice(db, id))?.revoked_index === null;
+
+/** Revoked ones included. */
+export const devicesOf = (db: Database, handle: string): Promise<DeviceRow[]> =>
+  db.selectFrom('devices').selectAll().where('handle', '=', handle).orderBy('log_index').execute();
+
+/** Runs inside a transaction, so that no device exists without its log entry. */
+export async function addDevice(
+  transaction: Database,
+  log: KeyLog,
+  device: Pick<DeviceRow, 'id' | 'handle' | 'name'> &
+    Partial<Pick<DeviceRow, 'approved_by' | 'approval' | 'acceptance'>>,
+): Promise<void> {
+  const others = await devicesOf(transaction, device.handle);
+  if (
+    others.length >= MAX_DEVICE_HISTORY ||
+    others.filter((other) => other.revoked_index === null).length >= MAX_DEVICES
+  ) {
+    throw new ApiError(
+      'tooManyDevices',
+      `an account has at most ${MAX_DEVICES} devices at once, and ${MAX_DEVICE_HISTORY} ever`,
+    );
+  }
+  const index = await log.append(transaction, vrfInput('device', device.handle), fromHex(device.id));
+  await transaction
+    .insertInto('devices')
+    .values({ ...device, log_index: index, created_at: Date.now() })
+    .execute();
+}
+
+async function ownDevice(db: Database, handle: string, id: string): Promise<DeviceRow> {
+  const device = await findDevice(db, id);
+  if (device?.handle !== handle) throw new ApiError('notFound', 'you have no such device');
+  return device;
+}
+
+export async function renameDevice(db: Database, handle: string, id: string, name: string): Promise<void> {
+  await ownDevice(db, handle, id);
+  await db.updateTable('devices').set({ name }).where('id', '=', id).execute();
+}
+
+/** Runs inside a transaction. Revoking twice is harmless. */
+export async function revokeDevice(
+  transaction: Database,
+  log: KeyLog,
+  handle: string,
+  id: string,
+): Promise<void> {
+  if ((await ownDevice(transaction, handle, id)).revoked_index !== null) return;
+  const index = await log.append(transaction, vrfInput('revoked', handle), fromHex(id));
+  await transaction.updateTable('devices').set({ revoked_index: index }).where('id', '=', id).execute();
+  await transaction.deleteFrom('sessions').where('device', '=', id).execute();
+  await transaction.deleteFrom('device_links').where('made_by', '=', id).execute();
+}
+
+/** The devices that the log's entries from `begin` up to `end` added or revoked. */
+export const devicesChangedIn = (db: Database, begin: number, end: number): Promise<DeviceRow[]> =>
+  db
+    .selectFrom('devices')
+    .selectAll()
+    .where((where) =>
+      where.or([where.between('log_index', begin, end - 1), where.between('revoked_index', begin, end - 1)]),
+    )
+    .execute();
