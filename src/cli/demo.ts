@@ -14,7 +14,7 @@ async function describeSetUp({ alice, url }: Stage, runtime: Runtime): Promise<s
     `runtime: Electron ${electron}, Chromium ${chrome}`,
     ...(runtime.isFallback ? [`         ${FALLBACK_NOTICE}`] : []),
     `server: ${url}, with production pinning`,
-    'media route: Janus VideoRoom, encrypted end to end',
+    `media route: ${findJanus() ? 'Janus VideoRoom' : 'direct, as Janus is not installed'}, encrypted end to end`,
   ];
 }
 
@@ -48,7 +48,7 @@ export async function run(options: { check?: boolean }): Promise<void> {
       'there is no display to open windows on. "npm start -- --check" places a call without one.',
     );
   }
-  if (!findJanus()) throw new InvalidInput('the demo carries its call through Janus, which is not installed');
+
   const runtime = await ensureRuntime();
   // A display that is reached over TCP, as with SSH forwarding, is out of reach from a namespace.
   if (!isolationWasTried() && (headless || !/^[^:]+:/.test(process.env.DISPLAY ?? ''))) {
@@ -58,8 +58,10 @@ export async function run(options: { check?: boolean }): Promise<void> {
 
   console.error('Starting a server and two apps…');
   await using opened = new AsyncDisposableStack();
-  // Exiting is enough: Playwright kills the apps, and every other child is tied to this process.
-  void stopRequested().then(() => process.exit(headless ? 130 : 0));
+  // On Linux exiting is enough: Playwright kills the apps, and every other child is tied to this process.
+  void stopRequested()
+    .then(() => (process.platform === 'linux' ? undefined : opened.disposeAsync()))
+    .finally(() => process.exit(headless ? 130 : 0));
   const stage = await setStage(opened, runtime, headless);
   await (headless ? check : show)(stage, runtime);
 }

@@ -1,14 +1,18 @@
 import './webcrypto.ts';
 import { join, resolve } from 'node:path';
-import { app } from 'electron';
+import { app, powerMonitor } from 'electron';
 import { messageOf } from '../core/parse.ts';
-import type { Channel } from '../core/protocol/app-state.ts';
+import type { Channel, OpenedLink } from '../core/protocol/app-state.ts';
 import type { Emit } from '../core/protocol/ipc.ts';
 import { Application } from './application.ts';
+import { inBackground } from './failures.ts';
 import { handlersFor } from './ipc/handlers.ts';
 import { registerHandlers } from './ipc/registrar.ts';
 import { log } from './log.ts';
+import { CapturePolicy } from './shell/capture.ts';
+import { appIcon, Desktop } from './shell/desktop.ts';
 import { dialogsOver } from './shell/dialogs.ts';
+import { listenForLinks } from './shell/links.ts';
 import { lockDown } from './shell/lockdown.ts';
 import { createPageSession, declarePageScheme, isPageUrl, PAGE_URL } from './shell/page-session.ts';
 import { bringForward, createWindow, installMenu } from './shell/window.ts';
@@ -21,28 +25,32 @@ const APP_NAMES: Record<Channel, string> = {
   development: 'Pinline Dev',
 };
 
-async function run(): Promise<void> {
+/** Returns what a link, or a second start, does. */
+async function run(): Promise<(link: OpenedLink | undefined) => void> {
   await app.whenReady();
-  const emit: Emit = (name, payload) => {
-    if (!window.isDestroyed()) window.webContents.send(`pinline:${name}`, payload);
-  };
-
-  const session = createPageSession(
-    join(__dirname, '../renderer'),
-    () => application.account?.calls.mayCapture ?? false,
-  );
-  const window = createWindow(session, join(__dirname, '../preload/index.cjs'));
+  const capture = new CapturePolicy(() => application.account?.calls.mayCapture ?? false);
+  const session = createPageSession(join(__dirname, '../renderer'), capture);
+  const window = createWindow(session, join(__dirname, '../preload/index.cjs'), appIcon());
   const page = window.webContents;
+  const emit: Emit = (name, payload) => {
+    if (!window.isDestroyed()) page.send(`pinline:${name}`, payload);
+  };
+  const dialogs = dialogsOver(window);
   const dataFolder = join(app.getPath('userData'), 'account');
   const application: Application = new Application({
     dataFolder,
     keychain: systemKeychain(app.name),
-    dialogs: dialogsOver(window),
+    dialogs,
     emit,
   });
+  const desktop = new Desktop(window, (doNotDisturb) => {
+    if (application.account)
+      inBackground('saving a setting', application.account.changeSettings({ doNotDisturb }));
+  });
+  application.state.watch((state, change) => desktop.reflect(state, change));
 
   registerHandlers(
-    handlersFor(application),
+    handlersFor(application, { capture, dialogs }),
     ({ sender, senderFrame }) =>
       sender === page && senderFrame?.parent === null && isPageUrl(senderFrame.url),
   );
@@ -51,13 +59,17 @@ async function run(): Promise<void> {
     application.account?.calls.loseMedia();
     if (reason !== 'launch-failed' && reason !== 'clean-exit') page.reload();
   });
-  app.on('second-instance', () => bringForward(window));
+  powerMonitor.on('resume', () => application.account?.reconnect());
   app.on('window-all-closed', () => app.quit());
   app.once('will-quit', (event) => {
     event.preventDefault();
     void Promise.resolve(application.account?.close()).finally(() => app.exit(0));
   });
   await Promise.all([page.loadURL(PAGE_URL), application.load()]);
+  return (openedLink) => {
+    if (openedLink) application.state.update({ openedLink });
+    bringForward(window);
+  };
 }
 
 app.setName(APP_NAMES[__CHANNEL__]);
@@ -69,10 +81,11 @@ if (app.requestSingleInstanceLock()) {
   lockDown();
   declarePageScheme();
   installMenu();
-  run().catch((error: unknown) => {
+  const running = run().catch((error: unknown) => {
     log('start failed', { cause: messageOf(error) });
     app.exit(1);
   });
+  listenForLinks((link) => void running.then((open) => open?.(link)));
 } else {
   app.quit();
 }

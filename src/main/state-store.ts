@@ -1,5 +1,6 @@
 import type { AppState } from '../core/protocol/app-state.ts';
 import type { Emit } from '../core/protocol/ipc.ts';
+import { DEFAULT_SETTINGS } from './storage/stores.ts';
 
 const FIRST_STATE: AppState = {
   channel: __CHANNEL__,
@@ -11,13 +12,20 @@ const FIRST_STATE: AppState = {
   log: {},
   ownDevices: [],
   linking: null,
+  settings: DEFAULT_SETTINGS,
+  online: [],
+  otherCall: null,
+  openedLink: null,
 };
+
+type Watcher = (state: AppState, change: Partial<AppState>) => void;
 
 export type StateWriter = Pick<StateStore, 'update'>;
 
 /** Holds what the window shows, and sends it each part that changes. */
 export class StateStore {
   readonly #emit: Emit;
+  readonly #watchers: Watcher[] = [];
   #state = FIRST_STATE;
 
   constructor(emit: Emit) {
@@ -28,6 +36,10 @@ export class StateStore {
     return this.#state;
   }
 
+  watch(watcher: Watcher): void {
+    this.#watchers.push(watcher);
+  }
+
   reset(): void {
     this.update(FIRST_STATE);
   }
@@ -35,5 +47,6 @@ export class StateStore {
   update(change: Partial<AppState>): void {
     this.#state = { ...this.#state, ...change };
     this.#emit('state', change);
+    for (const watcher of this.#watchers) watcher(this.#state, change);
   }
 }

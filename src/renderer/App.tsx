@@ -13,7 +13,7 @@ function CurrentScreen({ state }: { state: AppState }): ReactNode {
     case 'starting':
       return null;
     case 'join':
-      return <Join />;
+      return <Join key={state.openedLink?.invitation} openedLink={state.openedLink?.invitation} />;
     case 'revoked':
       return <Revoked handle={state.screen.handle} />;
     case 'storageProblem':

@@ -1,4 +1,5 @@
 import type { AppState } from '../core/protocol/app-state.ts';
+import type { Settings } from '../core/protocol/settings.ts';
 import { bridge, demand } from './bridge.ts';
 import { Observable } from './observable.ts';
 
@@ -13,4 +14,10 @@ export async function followMainProcess(): Promise<void> {
   });
   const first = await demand('app.getState', {});
   appState.set({ ...first, ...early });
+}
+
+export function currentSettings(): Settings {
+  const state = appState.get();
+  if (!state) throw new Error('the first state has not arrived');
+  return state.settings;
 }

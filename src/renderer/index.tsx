@@ -3,6 +3,7 @@ import './styles/controls.css';
 import './styles/home.css';
 import './styles/page.css';
 import './styles/call.css';
+import './styles/tiles.css';
 import { createRoot } from 'react-dom/client';
 import { App } from './App.tsx';
 import { followMainProcess } from './app-state.ts';

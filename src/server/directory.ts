@@ -5,6 +5,7 @@ import { InvalidInput, parseJson } from '../core/parse.ts';
 import { hostForUrl, hostSchema } from '../core/pinning/host.ts';
 import { pinSetSchema } from '../core/pinning/pin-set.ts';
 import { base64Schema } from '../core/protocol/names.ts';
+import { turnUrlSchema } from '../core/protocol/call-route.ts';
 import { witnessKeySchema } from '../core/protocol/profile.ts';
 import { decodeTextFile } from '../core/text-file.ts';
 import { readUserFile } from '../node/user-file.ts';
@@ -28,8 +29,12 @@ const configSchema = z.strictObject({
     .array(z.strictObject({ url: z.url({ protocol: /^https?$/ }), key: witnessKeySchema }))
     .max(32)
     .optional(),
+  /** A TURN server that shares `secret`, on a host of the profile. */
+  turn: z.strictObject({ urls: z.array(turnUrlSchema).min(1).max(8), secret: z.string().min(16) }).optional(),
   media: z
     .strictObject({
+      /** False makes calls direct, even where Janus is installed. */
+      janus: z.boolean().optional(),
       publicAddress: z.union([z.ipv4(), z.ipv6()]).optional(),
       ports: z.tuple([portSchema, portSchema]).optional(),
     })

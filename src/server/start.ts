@@ -38,8 +38,9 @@ export async function startServer(dir: string, logger: Logger): Promise<RunningS
   await claimPort(address);
 
   const db = opened.adopt(await openDatabase(paths.database), (database) => database.destroy());
-  const install = findJanus();
-  if (!install) logger.warn('Janus is not installed, so this server cannot carry calls');
+  const install = config.media?.janus === false ? undefined : findJanus();
+  if (!install)
+    logger.info('without Janus, calls go directly between two apps, and there are no group calls');
   const janus =
     install && opened.adopt(await JanusProcess.start(install, directory, logger), (child) => child.stop());
 

@@ -11,7 +11,10 @@ export type CallProblem =
   | { kind: 'logUnreachable' }
   | { kind: 'proofFailed'; error: ProofErrorName | 'unlistedDevice'; detail: string }
   | { kind: 'connectionRefused'; reason: RefusalName }
-  | { kind: 'noDevices' | 'storageFailed' | 'serverUnreachable' | 'mediaUnavailable' | 'notAContact' };
+  | {
+      kind:
+        'noDevices' | 'storageFailed' | 'serverUnreachable' | 'mediaUnavailable' | 'notAContact' | 'noRelay';
+    };
 
 export type CallPhase =
   | { name: 'verifying' }
@@ -32,13 +35,11 @@ export type CallEvent =
   | { type: 'answer' }
   | { type: 'hangUp' }
   | { type: 'ringTimeout' }
-  | { type: 'connectTimeout' }
   | { type: 'peerRinging' }
   | { type: 'peerAccepted' }
   | { type: 'peerEnded'; reason: EndReason }
   | { type: 'mediaConnected'; now: number }
-  | { type: 'mediaFailed' }
-  | { type: 'peerRevoked' };
+  | { type: 'mediaFailed' };
 
 export type CallEffect =
   | { type: 'runGate' | 'trustShownKeys' | 'sendInvite' | 'sendRinging' | 'sendAccept' | 'startMedia' }
@@ -101,8 +102,7 @@ export function advance(direction: Direction, phase: CallPhase, event: CallEvent
       return end(outgoing ? 'cancelled' : 'declined');
     case 'ringTimeout':
       return peerKnows && !carriesMedia(phase) ? end('noAnswer') : undefined;
-    case 'connectTimeout':
-      return phase.name === 'connecting' ? end('failed') : undefined;
+
     case 'peerRinging':
       return phase.name === 'calling' ? to({ name: 'calling', ringing: true }) : undefined;
     case 'peerAccepted':
@@ -111,8 +111,7 @@ export function advance(direction: Direction, phase: CallPhase, event: CallEvent
       return peerKnows ? to({ name: 'ended', reason: event.reason, by: 'peer' }) : undefined;
     case 'mediaConnected':
       return phase.name === 'connecting' ? to({ name: 'connected', since: event.now }) : undefined;
-    case 'peerRevoked':
-      return end('revoked');
+
     case 'mediaFailed':
       return carriesMedia(phase) ? end('failed') : undefined;
   }

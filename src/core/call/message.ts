@@ -2,7 +2,13 @@ import { z } from 'zod';
 import { fromBase64, fromHex, toBase64, utf8 } from '../bytes.ts';
 import { sign, verify } from '../ed25519.ts';
 import { tryJson } from '../parse.ts';
-import { addressSchema, base64Schema, randomIdSchema, type Address } from '../protocol/names.ts';
+import {
+  addressSchema,
+  base64Schema,
+  handleSchema,
+  randomIdSchema,
+  type Address,
+} from '../protocol/names.ts';
 import type { Envelope } from '../protocol/signaling.ts';
 import { MAX_KEY_EPOCH } from '../sframe/media-frame.ts';
 import { checkpointTextSchema } from '../transparency/log-verifier.ts';
@@ -25,10 +31,28 @@ const endReasonSchema = z.enum([
 ]);
 export type EndReason = z.infer<typeof endReasonSchema>;
 
+const statusSchema = z.object({
+  sequence: z.int().min(0),
+  microphone: z.boolean(),
+  camera: z.boolean(),
+  screen: z.boolean(),
+  held: z.boolean(),
+});
+export type MemberStatus = z.infer<typeof statusSchema>;
+
+/** One half of a direct connection. Each new attempt has a higher number. */
+export const sessionSchema = z.object({
+  attempt: z.int().min(0),
+  role: z.enum(['offer', 'answer']),
+  sdp: z.string().max(32 * 1024),
+});
+
 const bodySchema = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('invite'),
     video: z.boolean(),
+    /** Who else is in the call, for display. Only an `introduce` leads to a key. */
+    others: z.array(handleSchema).max(32),
     exchangeKey: exchangeKeySchema,
     commitment: z.string().regex(/^[0-9a-f]{64}$/),
   }),
@@ -41,12 +65,11 @@ const bodySchema = z.discriminatedUnion('type', [
     encapsulation: base64Schema(1120),
     ciphertext: base64Schema(48),
   }),
-  z.object({
-    type: z.literal('devices'),
-    sequence: z.int().min(0),
-    microphone: z.boolean(),
-    camera: z.boolean(),
-  }),
+  statusSchema.extend({ type: z.literal('status') }),
+  sessionSchema.extend({ type: z.literal('session') }),
+  z.object({ type: z.literal('introduce'), members: z.array(addressSchema).max(32) }),
+  z.object({ type: z.literal('hello'), exchangeKey: exchangeKeySchema }),
+  z.object({ type: z.literal('resync') }),
   // A reason from a later release still ends the call.
   z.object({ type: z.literal('end'), reason: endReasonSchema.catch('hungUp') }),
 ]);
@@ -58,7 +81,10 @@ export const routingSchema = z.object({
   from: addressSchema,
   /** Without a device, the message is for all devices of that person. */
   to: addressSchema.partial({ device: true }),
+  body: z.object({ type: z.string(), reason: z.string().optional() }),
 });
+/** What the server reads of a message. */
+export type Routing = z.infer<typeof routingSchema>;
 
 const messageSchema = routingSchema.extend({
   id: randomIdSchema,
@@ -89,7 +115,8 @@ export class CallInbox {
     this.#self = self;
   }
 
-  open(envelope: Envelope, now: number): { message: CallMessage } | { dropped: DropReason } {
+  /** The signature and the addressee only, for a record of the past. */
+  authenticate(envelope: Envelope): { message: CallMessage } | { dropped: DropReason } {
     const message = tryJson(messageSchema, envelope.payload);
     if (!message) return { dropped: 'malformed' };
     const { from, to } = message;
@@ -99,12 +126,19 @@ export class CallInbox {
     if (to.handle !== this.#self.handle || (to.device ?? this.#self.device) !== this.#self.device) {
       return { dropped: 'misdirected' };
     }
+    return { message };
+  }
+
+  open(envelope: Envelope, now: number): { message: CallMessage } | { dropped: DropReason } {
+    const authentic = this.authenticate(envelope);
+    if ('dropped' in authentic) return authentic;
+    const { message } = authentic;
     const validUntil = message.expires + CLOCK_TOLERANCE_MS;
     const validFrom = message.expires - MESSAGE_LIFETIME_MS - CLOCK_TOLERANCE_MS;
     if (now > validUntil || now < validFrom) return { dropped: 'stale' };
 
     for (const [key, until] of this.#seenUntil) if (now > until) this.#seenUntil.delete(key);
-    const key = `${from.device}/${message.id}`;
+    const key = `${message.from.device}/${message.id}`;
     if (this.#seenUntil.has(key)) return { dropped: 'repeated' };
     this.#seenUntil.set(key, validUntil);
     return { message };

@@ -1,4 +1,4 @@
-import type { HistoryEntry } from '../protocol/app-state.ts';
+import type { AppState, HistoryEntry } from '../protocol/app-state.ts';
 import type { CallPhase, Direction } from './machine.ts';
 
 /** How a call that is over appears in the history. */
@@ -26,3 +26,9 @@ export function outcomeOf(
       return 'failed';
   }
 }
+
+export const unseenMissedCalls = ({
+  history,
+  settings,
+}: Pick<AppState, 'history' | 'settings'>): HistoryEntry[] =>
+  history.filter(({ outcome, startedAt }) => outcome === 'missed' && startedAt > settings.historySeenAt);

@@ -20,6 +20,7 @@ export const API_ERROR_STATUS = {
   rateLimited: 429,
   internal: 500,
   mediaUnavailable: 503,
+  noRelay: 503,
 } as const;
 export type ApiErrorName = keyof typeof API_ERROR_STATUS;
 
@@ -53,13 +54,16 @@ export type EnrolRequest = z.infer<typeof enrolRequestSchema>;
 export const contactSchema = z.object({
   handle: handleSchema,
   displayName: nameSchema,
-  status: z.enum(['accepted', 'incoming', 'outgoing']),
+  status: z.enum(['accepted', 'incoming', 'outgoing', 'blocked']),
   /** Empty until the request is accepted. */
   publicKeyHashs: z.array(base64Schema(32)),
 });
 export type Contact = z.infer<typeof contactSchema>;
 
-export const contactListSchema = z.object({ contacts: z.array(contactSchema) });
+export const contactListSchema = z.object({
+  contacts: z.array(contactSchema),
+  online: z.array(handleSchema),
+});
 export const contactRequestSchema = z.object({ handle: handleSchema });
 export const lookupRequestSchema = z.object({ targets: z.array(handleSchema).min(1).max(32) });
 export const createCallSchema = z.object({ callId: randomIdSchema, callee: handleSchema });

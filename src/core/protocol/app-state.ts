@@ -1,5 +1,7 @@
 // What the main process tells the window. None of it is secret.
 import type { CallPhase, Direction } from '../call/machine.ts';
+import type { MemberView } from '../call/member.ts';
+import type { Settings } from './settings.ts';
 import type { RefusalName } from '../pinning/verdict.ts';
 import type { ProofErrorName } from '../transparency/errors.ts';
 import type { ApiErrorName, Contact } from './api.ts';
@@ -7,7 +9,7 @@ import type { UpdateFault } from './profile-update.ts';
 
 export type Channel = 'production' | 'qa' | 'development';
 
-export type VaultFileName = 'account' | 'trust' | 'contacts' | 'history' | 'pins' | 'log';
+export type VaultFileName = 'account' | 'trust' | 'contacts' | 'history' | 'pins' | 'log' | 'settings';
 
 export type StorageProblem =
   | { cause: 'keychainUnavailable' | 'diskFailed' }
@@ -62,6 +64,7 @@ export type Linking =
 export interface DeviceState {
   microphone: boolean;
   camera: boolean;
+  screen: boolean;
 }
 
 export interface CallView {
@@ -70,7 +73,12 @@ export interface CallView {
   peer: string;
   video: boolean;
   phase: CallPhase;
-  peerDevices?: DeviceState;
+  /** Who else the caller says is in the call. */
+  others: string[];
+  /** Empty until the call is answered. */
+  members: MemberView[];
+  isHeld: boolean;
+  via?: 'janus' | 'direct';
   /** Reads the same on both ends. */
   code?: string;
 }
@@ -96,7 +104,18 @@ export interface HistoryEntry {
   seconds: number;
 }
 
+export interface OpenedLink {
+  invitation?: string;
+  handle?: string;
+}
+
 export interface AppState {
+  settings: Settings;
+  /** The handles of contacts that are connected. */
+  online: string[];
+  /** A second call, waiting or on hold. */
+  otherCall: CallView | null;
+  openedLink: OpenedLink | null;
   channel: Channel;
   screen: Screen;
   connection: Connection;

@@ -1,5 +1,8 @@
 // The whole contract between the window and the main process.
 import { z } from 'zod';
+import { sessionSchema } from '../call/message.ts';
+import type { CallRoute } from './call-route.ts';
+import { settingsSchema } from './settings.ts';
 import type { MediaKey } from '../sframe/media-frame.ts';
 import type { AppState, Failure } from './app-state.ts';
 import { MAX_JANUS_MESSAGE_BYTES } from './janus-client.ts';
@@ -40,16 +43,32 @@ export const REQUEST_SCHEMAS = {
   'contacts.accept': contact,
   'contacts.decline': contact,
   'contacts.remove': contact,
+  'contacts.block': contact,
+  'contacts.setNickname': contact.extend({ nickname: z.literal('').or(nameSchema) }),
   'call.start': z.strictObject({ handle: handleSchema, video: z.boolean() }),
   'call.answer': call.extend({ video: z.boolean() }),
   'call.hangUp': call,
   'call.acceptKeys': call,
   'call.retry': call,
   'call.dismiss': call,
+  'call.hold': call.extend({ isHeld: z.boolean() }),
+  'call.addPerson': call.extend({ handle: handleSchema }),
+  'call.decideOnMember': call.extend({
+    handle: handleSchema,
+    decision: z.enum(['acceptKeys', 'retry', 'remove']),
+  }),
   'media.open': call,
+  'media.connectJanus': call,
+  'media.sendSession': call.extend(sessionSchema.shape),
+  'media.setConnected': call.extend({ device: deviceIdSchema, isConnected: z.boolean() }),
   'media.sendToJanus': call.extend({ message: z.string().max(MAX_JANUS_MESSAGE_BYTES) }),
-  'media.report': call.extend({ state: z.enum(['connected', 'failed']) }),
-  'media.setDevices': call.extend({ microphone: z.boolean(), camera: z.boolean() }),
+
+  'media.setDevices': call.extend({ microphone: z.boolean(), camera: z.boolean(), screen: z.boolean() }),
+  'screen.list': nothing,
+  'screen.choose': z.strictObject({ id: z.string().max(200) }),
+  'capture.startTest': nothing,
+  'capture.endTest': nothing,
+  'settings.change': settingsSchema.partial().strict(),
 };
 
 export type RequestName = keyof typeof REQUEST_SCHEMAS;
@@ -63,6 +82,17 @@ export interface InvitationPreview {
   isForDevice: boolean;
 }
 
+export interface MediaPlan extends CallRoute {
+  relayOnly: boolean;
+}
+
+export interface ScreenSource {
+  id: string;
+  name: string;
+  /** A data URL. */
+  thumbnail: string;
+}
+
 interface Answers {
   /** The code that both computers show. */
   'link.offer': string;
@@ -70,8 +100,9 @@ interface Answers {
   'app.getState': AppState;
   'invitation.preview': InvitationPreview;
   'security.report': SecurityReport;
-  /** The key that this side encrypts with. */
-  'media.open': MediaKey;
+  'media.open': MediaPlan;
+  'media.connectJanus': number;
+  'screen.list': ScreenSource[];
 }
 export type Answer<Name extends RequestName> = Name extends keyof Answers ? Answers[Name] : void;
 
@@ -79,7 +110,11 @@ export type Result<Value> = { ok: true; value: Value } | { ok: false; failure: F
 
 export interface Events {
   state: Partial<AppState>;
-  janusMessage: { callId: string; message: string };
+  janusMessage: { callId: string; connection: number; message: string };
+  janusClosed: { callId: string; connection: number };
+  ownKey: { callId: string; key: MediaKey };
+  peerGone: { callId: string; device: string };
+  peerSession: { callId: string; session: z.infer<typeof sessionSchema> };
   peerKey: { callId: string; device: string; key: MediaKey };
 }
 

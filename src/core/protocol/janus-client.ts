@@ -15,6 +15,9 @@ const roomEventSchema = z.object({
   error: z.string().optional(),
   error_code: z.int().optional(),
   private_id: z.int().optional(),
+  leaving: z.string().optional(),
+  unpublished: z.string().optional(),
+  streams: z.array(z.object({ mid: z.string().optional(), feed_mid: z.string().optional() })).optional(),
   publishers: z.array(z.object({ id: z.string(), display: z.string().optional() })).optional(),
 });
 

@@ -1,6 +1,6 @@
 // What travels over STOMP, version 1.
 import { z } from 'zod';
-import { base64Schema } from './names.ts';
+import { base64Schema, handleSchema } from './names.ts';
 
 export const STOMP_SUBPROTOCOL = 'v12.stomp';
 export const HEARTBEAT_MS = 10_000;
@@ -23,5 +23,7 @@ export type Envelope = z.infer<typeof envelopeSchema>;
 export const queueMessageSchema = z.discriminatedUnion('kind', [
   envelopeSchema,
   z.object({ v: z.literal(1), kind: z.enum(['contactsChanged', 'keysChanged']) }),
+  z.object({ v: z.literal(1), kind: z.literal('missedCall'), invite: envelopeSchema }),
+  z.object({ v: z.literal(1), kind: z.literal('presence'), handle: handleSchema, isOnline: z.boolean() }),
 ]);
 export type QueueMessage = z.infer<typeof queueMessageSchema>;

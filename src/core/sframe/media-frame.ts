@@ -4,7 +4,8 @@ import { SframeCipher } from './cipher.ts';
 import { decodeHeader } from './header.ts';
 import { ReplayWindow } from './replay-window.ts';
 
-export type TrackKind = 'audio' | 'video';
+export const TRACK_KINDS = ['audio', 'video', 'screen'] as const;
+export type TrackKind = (typeof TRACK_KINDS)[number];
 
 export interface MediaKey {
   /** Counts the keys that one sender has used in one call. */
@@ -15,7 +16,9 @@ export interface MediaKey {
 export const MEDIA_KEY_BYTES = 32;
 export const MAX_KEY_EPOCH = 0xffff;
 
-const TRACK_NUMBER: Record<TrackKind, bigint> = { audio: 0n, video: 1n };
+const TRACK_NUMBER: Record<TrackKind, bigint> = { audio: 0n, video: 1n, screen: 2n };
+// Frames under the last few keys may still be under way.
+const KEYS_KEPT = 4;
 
 /** Each track has a key ID of its own, so its own derived key, counter and replay window. */
 const keyIdOf = (key: MediaKey, kind: TrackKind): bigint => (BigInt(key.epoch) << 4n) | TRACK_NUMBER[kind];
@@ -57,8 +60,9 @@ export class FrameOpener {
 
   addKey(key: MediaKey): void {
     const keyId = keyIdOf(key, this.#kind);
-    // A key that arrives twice keeps its replay window.
-    if (this.#keys.has(keyId)) return;
+    // A key that arrives again must not get a new replay window.
+    if ([...this.#keys.keys()].some((held) => held >= keyId)) return;
+    for (const oldest of [...this.#keys.keys()].slice(0, 1 - KEYS_KEPT)) this.#keys.delete(oldest);
     this.#keys.set(keyId, { cipher: new SframeCipher(key.secret, keyId), window: new ReplayWindow() });
   }
 

@@ -8,7 +8,8 @@ import { History } from '../calls/history.ts';
 import { inBackground, NotAllowed } from '../failures.ts';
 import type { Dialogs } from '../shell/dialogs.ts';
 import type { StateStore } from '../state-store.ts';
-import type { Enrolment, Stores } from '../storage/stores.ts';
+import type { Settings } from '../../core/protocol/settings.ts';
+import { DEFAULT_SETTINGS, type Enrolment, type Stores } from '../storage/stores.ts';
 import { Signaling } from '../transport/signaling.ts';
 import { Gate } from '../trust/gate.ts';
 import type { LogIndex } from '../trust/log-index.ts';
@@ -21,6 +22,7 @@ import { DeviceLinking } from './device-linking.ts';
 import { linkToServer, type ServerLink } from './server-link.ts';
 
 const FOLLOW_LOG_MS = 60_000;
+const WATCH_ADDRESSES_MS = 500;
 
 export interface AccountParts {
   enrolment: Enrolment;
@@ -41,6 +43,9 @@ export interface Account {
   linking: DeviceLinking;
   exportEvidence(): Promise<void>;
   revokeSelf(): Promise<void>;
+  changeSettings(change: Partial<Settings>): Promise<void>;
+  /** After sleep or a change of network, when open sockets are dead without knowing it. */
+  reconnect(): void;
   /** Resolves once a call in progress is ended and recorded. */
   close(): Promise<void>;
 }
@@ -73,7 +78,9 @@ export function openAccount({
     onStatus: (log) => state.update({ log }),
   });
   const gate = new Gate(transparency, new TrustStore(stores.trust, () => contacts.show()), handle);
-  const contacts: Contacts = new Contacts(api, stores.contacts, gate, state);
+  const contacts: Contacts = new Contacts({ api, file: stores.contacts, gate, state, scope });
+  const settings = (): Settings => ({ ...DEFAULT_SETTINGS, ...stores.settings.value.changed });
+  const hosts = (): string[] => keeper.profile.hosts.map(({ host }) => host);
   const history = new History(stores.history, state);
   const signaling = new Signaling(transport, api, key.id, { onConnection, onMessage });
   const calls = new CallManager({
@@ -86,6 +93,8 @@ export function openAccount({
     contacts,
     history,
     state,
+    settings,
+    hosts,
     emit,
   });
   const devices = new OwnDevices({
@@ -116,6 +125,7 @@ export function openAccount({
     if (connection.status === 'online') {
       inBackground('refreshing contacts', contacts.refresh());
       inBackground('sending pin reports', reports.deliver());
+      calls.resync();
     }
     // A refused sign-in may mean a revocation, which only the log can confirm.
     if (connection.status !== 'failed' || connection.failure.kind === 'server') followLog();
@@ -123,6 +133,8 @@ export function openAccount({
 
   function onMessage(message: QueueMessage): void {
     if (message.kind === 'call') return calls.receive(message);
+    if (message.kind === 'missedCall') return calls.receiveMissed(message.invite);
+    if (message.kind === 'presence') return contacts.setOnline(message.handle, message.isOnline);
     inBackground('refreshing contacts', contacts.refresh());
     if (message.kind === 'keysChanged') followLog();
   }
@@ -144,11 +156,22 @@ export function openAccount({
   }
 
   async function close(): Promise<void> {
-    calls.hangUpAny();
+    calls.hangUpAll();
     linking.cancel();
     scope.close();
     await history.settled();
     signaling.close();
+  }
+
+  function reconnect(): void {
+    if (scope.isClosed()) return;
+    transport.dropConnections();
+    signaling.connect();
+  }
+
+  async function changeSettings(change: Partial<Settings>): Promise<void> {
+    await stores.settings.update((stored) => ({ ...stored, changed: { ...stored.changed, ...change } }));
+    state.update({ settings: settings() });
   }
 
   async function exportEvidence(): Promise<void> {
@@ -160,12 +183,14 @@ export function openAccount({
     );
   }
 
+  state.update({ settings: settings() });
   contacts.show();
   history.show();
   showHome();
   signaling.connect();
   keeper.checkRegularly(scope);
   scope.every(FOLLOW_LOG_MS, followLog);
+  scope.every(WATCH_ADDRESSES_MS, () => transport.hasLostItsAddress() && reconnect());
   return {
     server,
     gate,
@@ -174,6 +199,8 @@ export function openAccount({
     devices,
     linking,
     exportEvidence,
+    changeSettings,
+    reconnect,
     revokeSelf: () => api.revokeDevice(key.id),
     close,
   };

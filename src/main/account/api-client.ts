@@ -9,7 +9,6 @@ import {
   enrolmentBytes,
   sessionSchema,
   signInBytes,
-  type Contact,
   type EnrolRequest,
   type SignInRequest,
 } from '../../core/protocol/api.ts';
@@ -20,6 +19,7 @@ import {
   type LinkReview,
   type LinkStatus,
 } from '../../core/protocol/devices.ts';
+import { callRouteSchema, type CallRoute } from '../../core/protocol/call-route.ts';
 import { formatTilePath, MAX_TILE_BYTES, type Tile } from '../../core/transparency/tiles.ts';
 import { Unreachable } from '../failures.ts';
 import type { HttpResponse } from '../transport/capped-fetch.ts';
@@ -28,7 +28,8 @@ import type { DeviceKey } from './device-key.ts';
 
 const MAX_ANSWER_BYTES = 4 * 1024 * 1024;
 
-export type ContactChange = 'request' | 'accept' | 'decline' | 'remove';
+export type ContactChange = 'request' | 'accept' | 'decline' | 'remove' | 'block';
+export type ContactList = z.infer<typeof contactListSchema>;
 
 /** Unverified, both of them. */
 export interface LogAnswer {
@@ -85,12 +86,12 @@ export class ApiClient {
     this.#token = undefined;
   }
 
-  async contacts(): Promise<Contact[]> {
-    return parsed(contactListSchema, await this.#signedIn('/api/contacts')).contacts;
+  async contacts(): Promise<ContactList> {
+    return parsed(contactListSchema, await this.#signedIn('/api/contacts'));
   }
 
-  async changeContact(change: ContactChange, handle: string): Promise<Contact[]> {
-    return parsed(contactListSchema, await this.#signedIn(`/api/contacts/${change}`, { handle })).contacts;
+  async changeContact(change: ContactChange, handle: string): Promise<ContactList> {
+    return parsed(contactListSchema, await this.#signedIn(`/api/contacts/${change}`, { handle }));
   }
 
   /** Asks the log's own origin. */
@@ -134,6 +135,14 @@ export class ApiClient {
 
   async createCall(callId: string, callee: string): Promise<void> {
     await this.#signedIn('/api/calls', { callId, callee });
+  }
+
+  async addToCall(callId: string, callee: string): Promise<void> {
+    await this.#signedIn('/api/calls/add', { callId, callee });
+  }
+
+  async routeOf(callId: string): Promise<CallRoute> {
+    return parsed(callRouteSchema, await this.#signedIn('/api/calls/route', { callId }));
   }
 
   async leaveCall(callId: string): Promise<void> {

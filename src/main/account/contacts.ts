@@ -1,66 +1,112 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Contact } from '../../core/protocol/api.ts';
+import type { ContactView } from '../../core/protocol/app-state.ts';
+import type { Scope } from '../../core/scope.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
-import { inBackground } from '../failures.ts';
+import { failureOf, inBackground } from '../failures.ts';
+import { log } from '../log.ts';
 import type { StateWriter } from '../state-store.ts';
 import type { Stores } from '../storage/stores.ts';
 import type { Gate } from '../trust/gate.ts';
-import type { ApiClient, ContactChange } from './api-client.ts';
+import type { ApiClient, ContactChange, ContactList } from './api-client.ts';
 
-/** The contact list: the server's, with a copy on disk for when the server is away. */
+// The server allows 120 lookups a minute, and calls need their share.
+const PAUSE_BETWEEN_LOOKUPS_MS = 1000;
+
+export interface ContactsParts {
+  api: ApiClient;
+  file: Stores['contacts'];
+  gate: Gate;
+  state: StateWriter;
+  scope: Scope;
+}
+
+/** The contact list: the server's, with a copy on disk for when the server is away, and what only this device knows. */
 export class Contacts {
-  readonly #api: ApiClient;
-  readonly #file: Stores['contacts'];
-  readonly #gate: Gate;
-  readonly #state: StateWriter;
+  readonly #parts: ContactsParts;
   readonly #requests = new SerialQueue();
-  readonly #keyFetches = new SerialQueue();
+  readonly #reviews = new SerialQueue();
+  #online = new Set<string>();
 
-  constructor(api: ApiClient, file: Stores['contacts'], gate: Gate, state: StateWriter) {
-    this.#api = api;
-    this.#file = file;
-    this.#gate = gate;
-    this.#state = state;
+  constructor(parts: ContactsParts) {
+    this.#parts = parts;
   }
 
+  /** A block is kept here too, so that it does not depend on the server. */
   isAccepted(handle: string): boolean {
-    return this.#list.some((contact) => contact.handle === handle && contact.status === 'accepted');
+    const { contacts, blocked } = this.#parts.file.value;
+    return (
+      !blocked.includes(handle) &&
+      contacts.some((contact) => contact.handle === handle && contact.status === 'accepted')
+    );
   }
 
   refresh(): Promise<void> {
-    return this.#requests.run(async () => this.#adopt(await this.#api.contacts()));
+    return this.#requests.run(async () => this.#adopt(await this.#parts.api.contacts()));
   }
 
   change(change: ContactChange, handle: string): Promise<void> {
-    return this.#requests.run(async () => this.#adopt(await this.#api.changeContact(change, handle)));
+    return this.#requests.run(async () => {
+      const { api, file } = this.#parts;
+      const list = await api.changeContact(change, handle);
+      await file.update((stored) => {
+        const others = stored.blocked.filter((each) => each !== handle);
+        return { ...stored, blocked: change === 'block' ? [...others, handle] : others };
+      });
+      await this.#adopt(list);
+    });
+  }
+
+  /** An empty nickname removes it. */
+  async setNickname(handle: string, nickname: string): Promise<void> {
+    await this.#parts.file.update((stored) => {
+      const others = stored.nicknames.filter((entry) => entry.handle !== handle);
+      return { ...stored, nicknames: nickname ? [...others, { handle, nickname }] : others };
+    });
+    this.show();
+  }
+
+  setOnline(handle: string, isOnline: boolean): void {
+    if (!isOnline) this.#online.delete(handle);
+    else if (this.isAccepted(handle)) this.#online.add(handle);
+    this.#parts.state.update({ online: [...this.#online] });
   }
 
   show(): void {
-    const { trust } = this.#gate;
-    const contacts = this.#list.map(({ handle, displayName, status }) => {
-      return {
-        handle,
-        displayName,
-        status,
-        trustedDevices: trust.devicesOf(handle)?.length ?? 0,
-        isVerified: trust.isMarkedVerified(handle),
-      };
-    });
-    this.#state.update({ contacts });
+    const { file, gate, state } = this.#parts;
+    const nicknames = new Map(file.value.nicknames.map(({ handle, nickname }) => [handle, nickname]));
+    const contacts = file.value.contacts.map(({ handle, displayName, status }): ContactView => ({
+      handle,
+      displayName: nicknames.get(handle) ?? displayName,
+      status: file.value.blocked.includes(handle) ? 'blocked' : status,
+      trustedDevices: gate.trust.devicesOf(handle)?.length ?? 0,
+      isVerified: gate.trust.isMarkedVerified(handle),
+    }));
+    state.update({ contacts, online: [...this.#online] });
   }
 
-  get #list(): Contact[] {
-    return this.#file.value.contacts;
-  }
-
-  async #adopt(contacts: Contact[]): Promise<void> {
-    await this.#file.update((stored) => ({ ...stored, contacts }));
+  async #adopt({ contacts, online }: ContactList): Promise<void> {
+    this.#online = new Set(online);
+    await this.#parts.file.update((stored) => ({ ...stored, contacts }));
     this.show();
-    for (const contact of contacts) {
-      if (contact.status !== 'accepted') continue;
-      inBackground(
-        'fetching keys',
-        this.#keyFetches.run(() => this.#gate.review(contact)),
-      );
+    inBackground(
+      'fetching keys',
+      this.#reviews.run(() => this.#reviewKeys(contacts)),
+    );
+  }
+
+  /** Stops as soon as there is a newer list, whose own turn follows. */
+  async #reviewKeys(contacts: Contact[]): Promise<void> {
+    const { gate, file, scope } = this.#parts;
+    const due = contacts.filter((contact) => contact.status === 'accepted' && gate.needsReview(contact));
+    for (const [position, contact] of due.entries()) {
+      if (position > 0) await delay(PAUSE_BETWEEN_LOOKUPS_MS, undefined, { ref: false });
+      if (scope.isClosed() || file.value.contacts !== contacts) return;
+      await gate
+        .review(contact)
+        .catch((error: unknown) =>
+          log('background task failed', { task: 'fetching keys', kind: failureOf(error).kind }),
+        );
     }
   }
 }

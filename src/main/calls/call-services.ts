@@ -1,6 +1,7 @@
 import { MESSAGE_LIFETIME_MS, type CallBody, type CallMessage } from '../../core/call/message.ts';
 import type { Emit } from '../../core/protocol/ipc.ts';
 import type { Address } from '../../core/protocol/names.ts';
+import type { Settings } from '../../core/protocol/settings.ts';
 import { destinationOf } from '../../core/protocol/signaling.ts';
 import { randomId } from '../../node/random-id.ts';
 import type { ApiClient } from '../account/api-client.ts';
@@ -22,6 +23,9 @@ export interface CallServices {
   contacts: Contacts;
   history: History;
   state: StateWriter;
+  settings: () => Settings;
+  /** The hosts of the present profile. */
+  hosts: () => string[];
   emit: Emit;
 }
 
@@ -32,7 +36,9 @@ export function sendCallMessage(
   body: CallBody,
 ): void {
   const { self, key, signaling, gate } = services;
-  const checkpoint = gate.log.latest?.note;
+  const checkpoint = ['invite', 'ringing', 'accept', 'hello', 'end'].includes(body.type)
+    ? gate.log.latest?.note
+    : undefined;
   const message = {
     id: randomId(),
     callId,

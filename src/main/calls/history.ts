@@ -23,7 +23,7 @@ export class History {
   add(entry: HistoryEntry): void {
     const saving = this.#file.update((stored) => ({
       ...stored,
-      calls: [entry, ...stored.calls].slice(0, MAX_ENTRIES),
+      calls: [entry, ...stored.calls].sort((a, b) => b.startedAt - a.startedAt).slice(0, MAX_ENTRIES),
     }));
     this.#saved = saving.then(() => this.show());
     inBackground('saving the history', this.#saved);

@@ -1,94 +1,106 @@
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
-import type { WebSocket } from 'ws';
-import type { VerifiedPeer } from '../../core/call/gate.ts';
 import type { KeyExchange } from '../../core/call/key-exchange.ts';
-import type { BodyOf } from '../../core/call/message.ts';
-import { JANUS_SUBPROTOCOL } from '../../core/protocol/janus-client.ts';
+import type { BodyOf, CallMessage, EndReason } from '../../core/call/message.ts';
+import { Roster } from '../../core/call/roster.ts';
+import { ApiError } from '../../core/protocol/api.ts';
+import { confineRoute, type CallRoute } from '../../core/protocol/call-route.ts';
+import type { Emit, MediaPlan } from '../../core/protocol/ipc.ts';
 import type { Scope } from '../../core/scope.ts';
-import { MEDIA_KEY_BYTES, type MediaKey } from '../../core/sframe/media-frame.ts';
-import { textOf } from '../../net/message-text.ts';
-import { asConnectionError, NotAllowed } from '../failures.ts';
+import { MEDIA_KEY_BYTES } from '../../core/sframe/media-frame.ts';
+import { NotAllowed } from '../failures.ts';
 import { sendCallMessage, type CallServices } from './call-services.ts';
-
-// The other side's hang-up can arrive just after the socket's end.
-const LOSS_GRACE_MS = 2000;
+import { JanusSocket } from './janus-socket.ts';
+import { acceptKeys, problemOf, screen } from './screening.ts';
 
 export interface MediaLinkParts {
   callId: string;
   scope: Scope;
   exchange: KeyExchange;
-  peer: VerifiedPeer;
-  /** The peer's device in this call, and the exchange key that it signed. */
-  remote: { device: string; exchangeKey: string };
-  onLost: () => void;
+  inviteFor: (others: string[]) => BodyOf<'invite'>;
+  onChange: () => void;
+  onEmpty: (reason: EndReason) => void;
 }
 
-/** The window's way to media keys and to Janus. One exists only for a call that passed the gate and was answered. */
+/** The window's way to media keys, Janus and the other apps. One exists only for a gated call that was answered. */
 export class MediaLink {
+  readonly roster: Roster;
   readonly #services: CallServices;
   readonly #parts: MediaLinkParts;
-  /** Keys that arrived before the window asked. */
-  #earlyKeys: MediaKey[] | undefined = [];
-  #socket: WebSocket | undefined;
+  readonly #janus: JanusSocket;
+  /** Events that came before the window asked. */
+  #early: (() => void)[] | undefined = [];
+  #via: CallRoute['via'] | undefined;
 
   constructor(services: CallServices, parts: MediaLinkParts) {
+    const { callId, inviteFor } = parts;
+    const { self, gate, api } = services;
     this.#services = services;
     this.#parts = parts;
+    this.#janus = new JanusSocket(services, callId, parts.scope);
+    this.roster = new Roster({
+      ...parts,
+      self,
+      screen: (handle, sender) => screen(gate, handle, sender),
+      acceptKeys: (keys) => acceptKeys(gate, keys),
+      ring: (handle, others) =>
+        api.addToCall(callId, handle).then(
+          () => void sendCallMessage(services, callId, { handle }, inviteFor(others)),
+          (error: unknown) => problemOf(error, 'serverUnreachable'),
+        ),
+      send: (to, body) => sendCallMessage(services, callId, to, body),
+      newSecret: () => new Uint8Array(randomBytes(MEDIA_KEY_BYTES)),
+      onOwnKey: (key) => this.#emit('ownKey', { callId, key }),
+      onPeerKey: (device, key) => this.#emit('peerKey', { callId, device, key }),
+      onPeerGone: (device) => this.#emit('peerGone', { callId, device }),
+    });
   }
 
-  /** Once per call: a second user of the same key would repeat its nonces. */
-  async open(): Promise<MediaKey> {
-    const earlyKeys = this.#earlyKeys;
-    if (!earlyKeys) throw new NotAllowed();
-    this.#earlyKeys = undefined;
-    for (const key of earlyKeys) this.#release(key);
-    const [key] = await Promise.all([this.#shareOwnKey(), this.#connectJanus()]);
-    if (this.#parts.scope.isClosed()) throw new NotAllowed();
-    return key;
+  get via(): CallRoute['via'] | undefined {
+    return this.#via;
   }
 
-  async receiveKey(sealed: BodyOf<'key'>): Promise<void> {
-    const { exchange, peer, remote } = this.#parts;
-    const key = await exchange.open(sealed, peer, remote.device);
-    if (this.#earlyKeys) this.#earlyKeys.push(key);
-    else this.#release(key);
+  /** Once per call, and each key is released once: a second user of the same key would repeat its nonces. */
+  async open(): Promise<MediaPlan> {
+    const early = this.#early;
+    if (!early) throw new NotAllowed();
+    this.#early = undefined;
+    for (const release of early) release();
+    const { api, settings, hosts } = this.#services;
+    const route = confineRoute(await api.routeOf(this.#parts.callId), hosts());
+    const relayOnly = route.via === 'direct' && settings().alwaysRelay;
+    if (relayOnly && !route.relay) throw new ApiError('noRelay', 'the server offers no relay');
+    this.#via = route.via;
+    this.#parts.onChange();
+    return { ...route, relayOnly };
   }
 
-  sendToJanus(message: string): void {
-    if (!this.#socket || this.#socket.readyState !== this.#socket.OPEN) throw new NotAllowed();
-    this.#socket.send(message);
+  get janus(): JanusSocket {
+    if (this.#via !== 'janus') throw new NotAllowed();
+    return this.#janus;
   }
 
-  #release(key: MediaKey): void {
-    const { callId, remote, scope } = this.#parts;
-    if (!scope.isClosed()) this.#services.emit('peerKey', { callId, device: remote.device, key });
-  }
-
-  async #shareOwnKey(): Promise<MediaKey> {
-    const { callId, exchange, peer, remote } = this.#parts;
-    const key = { epoch: 0, secret: new Uint8Array(randomBytes(MEDIA_KEY_BYTES)) };
-    const sealed = await exchange.seal(key, peer, remote.device, remote.exchangeKey);
-    sendCallMessage(this.#services, callId, { handle: peer.handle, device: remote.device }, sealed);
-    return key;
-  }
-
-  async #connectJanus(): Promise<void> {
-    const { callId, scope, onLost } = this.#parts;
-    const { transport, api, emit } = this.#services;
-    const socket = transport.openSocket(
-      'janus',
-      `/janus?call=${callId}`,
-      JANUS_SUBPROTOCOL,
-      await api.token(),
+  sendSession(session: Omit<BodyOf<'session'>, 'type'>): void {
+    const [peer] = this.roster.present;
+    if (this.#via !== 'direct' || !peer) throw new NotAllowed();
+    sendCallMessage(
+      this.#services,
+      this.#parts.callId,
+      { handle: peer.handle, device: peer.device },
+      { ...session, type: 'session' },
     );
-    // "close" follows every error.
-    socket.on('error', () => undefined);
-    socket.on('close', () => scope.after(LOSS_GRACE_MS, onLost));
-    socket.on('message', (data) => emit('janusMessage', { callId, message: textOf(data) }));
-    const opened = once(socket, 'open');
-    scope.onClose(() => socket.terminate());
-    this.#socket = socket;
-    await opened.catch((error: unknown) => Promise.reject(asConnectionError(error)));
   }
+
+  async receive(message: CallMessage): Promise<void> {
+    const { from, body } = message;
+    if (body.type !== 'session') return this.roster.receive(message);
+    if (this.roster.present[0]?.device === from.device)
+      this.#emit('peerSession', { callId: this.#parts.callId, session: body });
+  }
+
+  readonly #emit: Emit = (name, payload) => {
+    const release = (): void =>
+      this.#parts.scope.isClosed() ? undefined : this.#services.emit(name, payload);
+    if (this.#early) this.#early.push(release);
+    else release();
+  };
 }

@@ -1,10 +1,9 @@
-import type { KeyComparison } from '../../core/call/gate.ts';
+import type { Screening } from '../../core/call/member.ts';
+import type { ProvenKeys } from '../../core/transparency/lookup.ts';
 import type { CallProblem } from '../../core/call/machine.ts';
 import { ProofError } from '../../core/transparency/errors.ts';
 import { failureOf } from '../failures.ts';
 import type { Gate } from '../trust/gate.ts';
-
-export type Screening = KeyComparison | { result: 'blocked'; problem: CallProblem };
 
 /** `otherwise` names the party that did not answer. */
 export function problemOf(error: unknown, otherwise: 'logUnreachable' | 'serverUnreachable'): CallProblem {
@@ -14,7 +13,9 @@ export function problemOf(error: unknown, otherwise: 'logUnreachable' | 'serverU
   if (failure.kind === 'storage') return { kind: 'storageFailed' };
   if (
     failure.kind === 'server' &&
-    (failure.reason === 'mediaUnavailable' || failure.reason === 'notAContact')
+    (failure.reason === 'mediaUnavailable' ||
+      failure.reason === 'notAContact' ||
+      failure.reason === 'noRelay')
   ) {
     return { kind: failure.reason };
   }
@@ -40,3 +41,8 @@ export async function screen(
     return { result: 'blocked', problem: problemOf(error, 'logUnreachable') };
   }
 }
+
+export const acceptKeys = (gate: Gate, keys: ProvenKeys): Promise<Screening> =>
+  gate
+    .accept(keys)
+    .catch((error: unknown) => ({ result: 'blocked', problem: problemOf(error, 'logUnreachable') }));

@@ -6,13 +6,19 @@ import { reportSecurity } from '../account/security-report.ts';
 import type { Application } from '../application.ts';
 import type { Call } from '../calls/call.ts';
 import { NotAllowed } from '../failures.ts';
+import type { CapturePolicy } from '../shell/capture.ts';
+import type { Dialogs } from '../shell/dialogs.ts';
+import { setStartAtLogin } from '../shell/login-item.ts';
 import type { Handlers } from './registrar.ts';
 
 function allowed(tookEffect: boolean): void {
   if (!tookEffect) throw new NotAllowed();
 }
 
-export function handlersFor(application: Application): Handlers {
+export function handlersFor(
+  application: Application,
+  { capture, dialogs }: { capture: CapturePolicy; dialogs: Dialogs },
+): Handlers {
   const account = (): Account => {
     if (!application.account) throw new NotAllowed();
     return application.account;
@@ -46,19 +52,34 @@ export function handlersFor(application: Application): Handlers {
     'contacts.accept': ({ handle }) => account().contacts.change('accept', handle),
     'contacts.decline': ({ handle }) => account().contacts.change('decline', handle),
     'contacts.remove': ({ handle }) => account().contacts.change('remove', handle),
+    'contacts.block': ({ handle }) => account().contacts.change('block', handle),
+    'contacts.setNickname': ({ handle, nickname }) => account().contacts.setNickname(handle, nickname),
     'call.start': ({ handle, video }) => account().calls.place(handle, video),
-    'call.answer': ({ callId, video }) => allowed(call(callId).answer(video)),
+    'call.answer': ({ callId, video }) => allowed(account().calls.answer(callId, video)),
     'call.hangUp': ({ callId }) => dispatch(callId, { type: 'hangUp' }),
     'call.acceptKeys': ({ callId }) => dispatch(callId, { type: 'acceptKeys' }),
     'call.retry': ({ callId }) => dispatch(callId, { type: 'retry' }),
     'call.dismiss': ({ callId }) => account().calls.dismiss(callId),
-    'media.open': ({ callId }) => call(callId).openMedia(),
-    'media.sendToJanus': ({ callId, message }) => call(callId).sendToJanus(message),
-    'media.report': ({ callId, state }) =>
-      dispatch(
-        callId,
-        state === 'connected' ? { type: 'mediaConnected', now: Date.now() } : { type: 'mediaFailed' },
-      ),
-    'media.setDevices': ({ callId, ...devices }) => call(callId).announceDevices(devices),
+    'call.hold': ({ callId, isHeld }) => account().calls.hold(callId, isHeld),
+    'call.addPerson': ({ callId, handle }) => allowed(account().calls.addPerson(callId, handle)),
+    'call.decideOnMember': ({ callId, handle, decision }) =>
+      allowed(call(callId).media.roster.decide(handle, decision)),
+    'media.open': ({ callId }) => call(callId).guarded((media) => media.open()),
+    'media.connectJanus': ({ callId }) => call(callId).guarded((media) => media.janus.connect()),
+    'media.sendToJanus': ({ callId, message }) => call(callId).media.janus.send(message),
+    'media.sendSession': ({ callId, ...session }) => call(callId).media.sendSession(session),
+    'media.setConnected': ({ callId, device, isConnected }) => call(callId).setConnected(device, isConnected),
+    'media.setDevices': ({ callId, ...devices }) => call(callId).announce(devices),
+    'screen.list': () => capture.listScreens(),
+    'screen.choose': ({ id }) => capture.chooseScreen(id),
+    'capture.startTest': async () => {
+      allowed(capture.allowsDevices || (await dialogs.confirmDeviceTest()));
+      capture.startTest();
+    },
+    'capture.endTest': () => capture.endTest(),
+    'settings.change': async (change) => {
+      if (change.startAtLogin !== undefined) await setStartAtLogin(change.startAtLogin);
+      await account().changeSettings(change);
+    },
   };
 }

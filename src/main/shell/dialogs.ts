@@ -5,21 +5,20 @@ import { text } from '../../core/text/en.ts';
 /** The system's own dialogs, which the page can neither answer nor fake. */
 export interface Dialogs {
   confirmLink(deviceName: string, confirmation: string): Promise<boolean>;
+  confirmDeviceTest(): Promise<boolean>;
   saveFile(suggestedName: string, content: string): Promise<void>;
 }
 
+async function ask(window: BrowserWindow, message: string, detail: string, yes: string): Promise<boolean> {
+  const options = { type: 'question', message, detail, defaultId: 0, cancelId: 0 } as const;
+  return (await dialog.showMessageBox(window, { ...options, buttons: [text.cancel, yes] })).response === 1;
+}
+
 export const dialogsOver = (window: BrowserWindow): Dialogs => ({
-  async confirmLink(deviceName, confirmation) {
-    const { response } = await dialog.showMessageBox(window, {
-      type: 'question',
-      message: text.link.question(confirmation),
-      detail: text.link.consequence(deviceName),
-      buttons: [text.cancel, text.link.matches],
-      defaultId: 0,
-      cancelId: 0,
-    });
-    return response === 1;
-  },
+  confirmLink: (deviceName, code) =>
+    ask(window, text.link.question(code), text.link.consequence(deviceName), text.link.matches),
+  confirmDeviceTest: () =>
+    ask(window, text.settings.testQuestion, text.settings.testDetail, text.settings.startTest),
   async saveFile(suggestedName, content) {
     const { filePath } = await dialog.showSaveDialog(window, { defaultPath: suggestedName });
     if (filePath) await writeFile(filePath, content);

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
-import { protocol, type Session } from 'electron';
+import { protocol, type Session, type Streams } from 'electron';
+import type { CapturePolicy } from './capture.ts';
 import { freshSession } from '../transport/sessions.ts';
 
 const SCHEME = 'app';
@@ -12,7 +13,7 @@ const CONTENT_SECURITY_POLICY = [
   "default-src 'none'",
   "script-src 'self'",
   "style-src 'self'",
-  "img-src 'self'",
+  "img-src 'self' data:",
   "font-src 'self'",
   "worker-src 'self'",
   "base-uri 'none'",
@@ -50,8 +51,8 @@ async function serveFile(pageFolder: string, url: string): Promise<Response> {
   });
 }
 
-/** The window's session: it can load the app's own files and nothing else, and capture only during a call. */
-export function createPageSession(pageFolder: string, mayCapture: () => boolean): Session {
+/** The window's session: it can load the app's own files and nothing else, and capture only when `capture` says so. */
+export function createPageSession(pageFolder: string, capture: CapturePolicy): Session {
   const session = freshSession();
   session.protocol.handle(SCHEME, (request) => serveFile(pageFolder, request.url));
   session.webRequest.onBeforeRequest(({ url }, answer) => {
@@ -62,9 +63,21 @@ export function createPageSession(pageFolder: string, mayCapture: () => boolean)
   session.setPermissionRequestHandler((_contents, permission, answer, details) => {
     // Screen capture also asks for "media", but names no device type.
     const namesDevices = 'mediaTypes' in details && (details.mediaTypes?.length ?? 0) > 0;
-    answer(permission === 'media' && namesDevices && isPageUrl(details.requestingUrl) && mayCapture());
+    const isAllowed =
+      permission === 'media' && namesDevices
+        ? capture.allowsDevices
+        : ['media', 'display-capture'].includes(permission) && capture.allowsScreen;
+    answer(isAllowed && isPageUrl(details.requestingUrl));
   });
-  session.setPermissionCheckHandler((_contents, permission) => permission === 'media' && mayCapture());
+  // This opens nothing: it lets the page read the names of devices, and choose a speaker.
+  session.setPermissionCheckHandler((_contents, permission) =>
+    ['media', 'speaker-selection'].includes(permission),
+  );
+  session.setDisplayMediaRequestHandler((_request, answer) => {
+    const video = capture.takeScreen();
+    // Electron refuses only when it is given nothing at all, which its types leave out.
+    (answer as (streams?: Streams) => void)(video && { video });
+  });
   session.on('will-download', (event) => event.preventDefault());
   return session;
 }

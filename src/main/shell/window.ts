@@ -1,4 +1,4 @@
-import { BrowserWindow, Menu, nativeTheme, type Session } from 'electron';
+import { BrowserWindow, Menu, nativeTheme, type NativeImage, type Session } from 'electron';
 
 /** The default menu offers Reload and developer tools. macOS needs a menu for Copy, Paste and Quit. */
 export function installMenu(): void {
@@ -9,8 +9,9 @@ export function installMenu(): void {
   );
 }
 
-export function createWindow(session: Session, preload: string): BrowserWindow {
+export function createWindow(session: Session, preload: string, icon: NativeImage): BrowserWindow {
   return new BrowserWindow({
+    icon,
     width: 960,
     height: 660,
     minWidth: 680,

@@ -5,6 +5,7 @@ import { pinReportSchema } from '../../core/pinning/report.ts';
 import { contactSchema } from '../../core/protocol/api.ts';
 import { CALL_OUTCOMES, type StorageProblem, type VaultFileName } from '../../core/protocol/app-state.ts';
 import { base64Schema, deviceIdSchema, handleSchema, randomIdSchema } from '../../core/protocol/names.ts';
+import { settingsSchema, type Settings } from '../../core/protocol/settings.ts';
 import { labelProofsSchema } from '../../core/transparency/log-verifier.ts';
 import { Stored } from './stored.ts';
 import type { Vault } from './vault.ts';
@@ -28,7 +29,29 @@ const trustSchema = versioned.extend({
   ),
 });
 
-const contactsSchema = versioned.extend({ contacts: z.array(contactSchema) });
+const contactsSchema = versioned.extend({
+  contacts: z.array(contactSchema),
+  blocked: z.array(handleSchema),
+  nicknames: z.array(z.object({ handle: handleSchema, nickname: z.string() })),
+});
+const NO_CONTACTS: z.infer<typeof contactsSchema> = { version: 1, contacts: [], blocked: [], nicknames: [] };
+
+const storedSettingsSchema = versioned.extend({ changed: settingsSchema.partial() });
+
+export const DEFAULT_SETTINGS: Settings = {
+  microphone: '',
+  speaker: '',
+  ringer: '',
+  camera: '',
+  noiseSuppression: true,
+  doNotDisturb: false,
+  notifications: true,
+  // Many Linux desktops have no tray, and the app would seem to vanish.
+  keepInTray: process.platform !== 'linux',
+  startAtLogin: false,
+  alwaysRelay: false,
+  historySeenAt: 0,
+};
 
 const historySchema = versioned.extend({
   calls: z.array(
@@ -73,6 +96,7 @@ export const EMPTY_LOG: z.infer<typeof logSchema> = {
 };
 
 export interface Stores {
+  settings: Stored<z.infer<typeof storedSettingsSchema>>;
   log: Stored<z.infer<typeof logSchema>>;
   pins: Stored<z.infer<typeof pinsSchema>>;
   account: Stored<z.infer<typeof accountSchema>>;
@@ -87,7 +111,8 @@ export async function loadStores(vault: Vault): Promise<Stores> {
     pins: await Stored.load(vault, 'pins', pinsSchema, NO_PINS),
     log: await Stored.load(vault, 'log', logSchema, EMPTY_LOG),
     trust: await Stored.load(vault, 'trust', trustSchema, { version: 1, rebuilt: false, records: [] }),
-    contacts: await Stored.load(vault, 'contacts', contactsSchema, { version: 1, contacts: [] }),
+    contacts: await Stored.load(vault, 'contacts', contactsSchema, NO_CONTACTS),
+    settings: await Stored.load(vault, 'settings', storedSettingsSchema, { version: 1, changed: {} }),
     history: await Stored.load(vault, 'history', historySchema, { version: 1, calls: [] }),
   };
 }
@@ -96,7 +121,8 @@ const REBUILT = {
   log: EMPTY_LOG,
   pins: NO_PINS,
   trust: { version: 1, rebuilt: true, records: [] },
-  contacts: { version: 1, contacts: [] },
+  contacts: NO_CONTACTS,
+  settings: { version: 1, changed: {} },
   history: { version: 1, calls: [] },
 } satisfies Partial<Record<VaultFileName, object>>;
 

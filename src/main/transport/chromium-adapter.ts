@@ -72,6 +72,10 @@ export class ChromiumAdapter {
     }
   }
 
+  async dropConnections(): Promise<void> {
+    await (await this.#session)?.closeAllConnections();
+  }
+
   async closeWhenIdle(): Promise<void> {
     await Promise.allSettled(this.#underWay);
     const session = this.#session;

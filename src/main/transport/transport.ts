@@ -1,3 +1,4 @@
+import { networkInterfaces } from 'node:os';
 import type { WebSocket } from 'ws';
 import { endpointOf } from '../../core/pinning/host.ts';
 import {
@@ -35,7 +36,10 @@ interface Adapters {
 /** Every connection to the server goes through here, and so through one of the two pinning adapters. */
 export class Transport {
   readonly #watcher: PinWatcher | undefined;
-  readonly #liveSockets = new Map<WebSocket, { service: ServiceName; url: URL; chain?: TrustedChain }>();
+  readonly #liveSockets = new Map<
+    WebSocket,
+    { service: ServiceName; url: URL; chain?: TrustedChain; localAddress?: string }
+  >();
   #adapters: Adapters;
 
   constructor(profile: TransportProfile, watcher?: PinWatcher) {
@@ -64,7 +68,12 @@ export class Transport {
     const connect = async (): ReturnType<PinnedDialer['connect']> => {
       const connection = await dialer.connect(url);
       if (this.#liveSockets.has(socket))
-        this.#liveSockets.set(socket, { service, url, chain: connection.chain });
+        this.#liveSockets.set(socket, {
+          service,
+          url,
+          chain: connection.chain,
+          localAddress: connection.socket.localAddress,
+        });
       return connection;
     };
     const socket = openPinnedWebSocket(connect, url, subprotocol, token);
@@ -96,6 +105,22 @@ export class Transport {
         options.judge({ ...endpointOf(url), route: { via: 'direct' }, chain }).outcome === 'passed';
       if (!stillPasses) socket.terminate();
     }
+  }
+
+  /** Whether an open socket is bound to an address that this computer no longer has. */
+  hasLostItsAddress(): boolean {
+    const own = Object.values(networkInterfaces()).flatMap(
+      (list) => list?.map(({ address }) => address) ?? [],
+    );
+    return [...this.#liveSockets.values()].some(
+      ({ localAddress }) => localAddress && !own.includes(localAddress.replace(/%.*/, '')),
+    );
+  }
+
+  dropConnections(): void {
+    for (const socket of this.#liveSockets.keys()) socket.terminate();
+    this.#liveSockets.clear();
+    inBackground('closing connections', this.#adapters.chromium.dropConnections());
   }
 
   close(): Promise<void> {

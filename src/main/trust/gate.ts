@@ -7,6 +7,12 @@ import { NotAllowed } from '../failures.ts';
 import type { Transparency } from './transparency.ts';
 import type { TrustStore } from './trust-store.ts';
 
+const areAnnounced = (devices: readonly { id: string }[], { publicKeyHashs }: Contact): boolean =>
+  devices
+    .map(({ id }) => publicKeyHash(id))
+    .sort()
+    .join() === [...publicKeyHashs].sort().join();
+
 /** Holds a person's proven keys against the trust store. */
 export class Gate {
   readonly log: Transparency;
@@ -36,20 +42,22 @@ export class Gate {
     return this.compare(keys);
   }
 
+  needsReview(contact: Contact): boolean {
+    const stored = this.trust.devicesOf(contact.handle);
+    return !stored || (this.trust.isMarkedVerified(contact.handle) && !areAnnounced(stored, contact));
+  }
+
   /**
    * Stores a new contact's keys if the log proves exactly those that the API announced. It never replaces a record,
    * but a change that the log confirms ends the "verified" mark without waiting for a call.
    */
-  async review({ handle, publicKeyHashs }: Contact): Promise<void> {
-    const areAnnounced = (devices: readonly { id: string }[]): boolean =>
-      devices
-        .map(({ id }) => publicKeyHash(id))
-        .sort()
-        .join() === [...publicKeyHashs].sort().join();
-    const stored = this.trust.devicesOf(handle);
-    if (stored && (!this.trust.isMarkedVerified(handle) || areAnnounced(stored))) return;
-    const keys = await this.log.prove(handle);
-    if (stored ?? (keys.devices.length > 0 && areAnnounced(keys.devices))) await this.compare(keys);
+  async review(contact: Contact): Promise<void> {
+    const keys = await this.log.prove(contact.handle);
+    if (
+      this.trust.devicesOf(contact.handle) ??
+      (keys.devices.length > 0 && areAnnounced(keys.devices, contact))
+    )
+      await this.compare(keys);
   }
 
   async safetyNumberWith(handle: string): Promise<{ number: string; keys: ProvenKeys }> {

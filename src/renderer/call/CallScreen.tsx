@@ -1,12 +1,13 @@
 import { Phone, PhoneOff, Video, X } from 'lucide-react';
 import { useEffect, type ReactNode } from 'react';
-import type { CallView } from '../../core/protocol/app-state.ts';
+import type { AppState, CallView } from '../../core/protocol/app-state.ts';
 import { tell } from '../bridge.ts';
-import { currentMedia } from '../media/current-media.ts';
+import { mediaOfCalls } from '../media/current-media.ts';
 import { useObservable } from '../observable.ts';
 import { text } from '../../core/text/en.ts';
-import { Portrait, type Person } from '../widgets/Avatar.tsx';
-import { CallBlocked, KeysChanged } from './GateDialogs.tsx';
+import { Portrait } from '../widgets/Avatar.tsx';
+import { personFor } from '../contacts/person.ts';
+import { describeShortcut } from '../shortcuts.ts';
 import { LiveCall } from './LiveCall.tsx';
 import { RoundButton } from './RoundButton.tsx';
 
@@ -44,6 +45,7 @@ function Buttons({ call: { id: callId, phase, direction, video } }: { call: Call
       <RoundButton
         icon={PhoneOff}
         label={refusal}
+        shortcut="hangUp"
         look="stop"
         onClick={() => tell('call.hangUp', { callId })}
       />
@@ -55,6 +57,7 @@ function Buttons({ call: { id: callId, phase, direction, video } }: { call: Call
           icon={video ? Video : Phone}
           label={text.call.answer}
           look="go"
+          shortcut="answer"
           onClick={answer(video)}
         />
       )}
@@ -62,8 +65,17 @@ function Buttons({ call: { id: callId, phase, direction, video } }: { call: Call
   );
 }
 
-export function CallScreen({ call, person }: { call: CallView; person: Person }): ReactNode {
-  const media = useObservable(currentMedia);
+export function CallScreen({
+  call,
+  app,
+  isHidden,
+}: {
+  call: CallView;
+  app: AppState;
+  isHidden: boolean;
+}): ReactNode {
+  const media = useObservable(mediaOfCalls).get(call.id);
+  const person = personFor(app.contacts, call.peer);
   const { id: callId, phase } = call;
   useEffect(() => {
     if (phase.name !== 'ended') return undefined;
@@ -72,22 +84,26 @@ export function CallScreen({ call, person }: { call: CallView; person: Person })
   }, [callId, phase.name]);
 
   return (
-    <section className={`stage ${phase.name}`} aria-label={text.call.label}>
+    <section className={`stage ${phase.name}`} aria-label={text.call.label} hidden={isHidden}>
       {media ? (
-        <LiveCall call={call} person={person} media={media} />
+        <LiveCall call={call} app={app} media={media} />
       ) : (
         <>
           <div className="centre">
             <Portrait person={person} />
             <p role="status">{statusOf(call)}</p>
+            {call.others.length > 0 && <small>{text.call.alongWith(call.others)}</small>}
+            {phase.name === 'ringing' && (
+              <p className="visually-hidden" role="alert">
+                {text.call.announce(call.peer, describeShortcut('answer'))}
+              </p>
+            )}
           </div>
           <div className="controls">
             <Buttons call={call} />
           </div>
         </>
       )}
-      {phase.name === 'keysChanged' && <KeysChanged call={call} change={phase.change} />}
-      {phase.name === 'blocked' && <CallBlocked call={call} problem={phase.problem} />}
     </section>
   );
 }

@@ -1,25 +1,32 @@
 import { KeyRound, Laptop, ShieldAlert, ShieldQuestion } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import type { KeyChange } from '../../core/call/gate.ts';
 import { awaitsRetry, type CallProblem } from '../../core/call/machine.ts';
+import type { MemberView } from '../../core/call/member.ts';
 import type { CallView } from '../../core/protocol/app-state.ts';
+import { text } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
 import { describeCallProblem, isAlarming } from '../text/describe.ts';
-import { text } from '../../core/text/en.ts';
 import { formatKey } from '../text/format.ts';
 import { Details } from '../widgets/Details.tsx';
 import { Dialog } from '../widgets/Dialog.tsx';
 
-export function KeysChanged({ call, change }: { call: CallView; change: KeyChange }): ReactNode {
-  const callId = call.id;
-  const endCall = (): void => tell('call.hangUp', { callId });
+interface KeysChangedProps {
+  handle: string;
+  change: KeyChange;
+  refusal: string;
+  onRefuse: () => void;
+  onAccept: () => void;
+}
+
+function KeysChanged({ handle, change, refusal, onRefuse, onAccept }: KeysChangedProps): ReactNode {
   const isApproved = change.added.every((device) => device.isApproved);
   const devices = (['added', 'removed'] as const).flatMap((how) =>
     change[how].map((device) => ({ ...device, how })),
   );
   return (
-    <Dialog title={text.gate.changedTitle} icon={KeyRound} tone="caution" onCancel={endCall}>
-      <p>{text.gate.changedLead(call.peer)}</p>
+    <Dialog title={text.gate.changedTitle} icon={KeyRound} tone="caution" onCancel={onRefuse}>
+      <p>{text.gate.changedLead(handle)}</p>
       <ul className="device-list">
         {devices.map(({ id, name, how }) => (
           <li key={id}>
@@ -40,33 +47,36 @@ export function KeysChanged({ call, change }: { call: CallView; change: KeyChang
         ))}
       </Details>
       <div className="actions">
-        <button className="primary" onClick={endCall}>
-          {text.gate.endCall}
+        <button className="primary" onClick={onRefuse}>
+          {refusal}
         </button>
-        <button onClick={() => tell('call.acceptKeys', { callId })}>{text.gate.accept}</button>
+        <button onClick={onAccept}>{text.gate.accept}</button>
       </div>
     </Dialog>
   );
 }
 
-export function CallBlocked({ call, problem }: { call: CallView; problem: CallProblem }): ReactNode {
-  const callId = call.id;
-  const { title, body } = describeCallProblem(problem, call.peer);
+interface BlockedProps {
+  handle: string;
+  problem: CallProblem;
+  isMember?: boolean;
+  onClose: () => void;
+  onRetry: (() => void) | undefined;
+}
+
+function Blocked({ handle, problem, isMember, onClose, onRetry }: BlockedProps): ReactNode {
   const isAlarm =
     problem.kind === 'proofFailed' ? isAlarming(problem.error) : problem.kind === 'connectionRefused';
-  const callerWaits = awaitsRetry(call.direction, call.phase);
-  const canRetry = callerWaits || (call.direction === 'outgoing' && problem.kind !== 'proofFailed');
-  const dismiss = (): void => tell('call.dismiss', { callId });
-  const retry = (): void =>
-    callerWaits
-      ? tell('call.retry', { callId })
-      : tell('call.start', { handle: call.peer, video: call.video });
+  const { title, body } =
+    isMember && isAlarm && problem.kind === 'proofFailed'
+      ? text.gate.memberUnproven(handle)
+      : describeCallProblem(problem, handle);
   return (
     <Dialog
       title={title}
       icon={isAlarm ? ShieldAlert : ShieldQuestion}
       tone={isAlarm ? 'danger' : 'neutral'}
-      onCancel={dismiss}
+      onCancel={onClose}
     >
       <p>{body}</p>
       {problem.kind === 'proofFailed' && (
@@ -75,13 +85,77 @@ export function CallBlocked({ call, problem }: { call: CallView; problem: CallPr
         </Details>
       )}
       <div className="actions">
-        <button onClick={dismiss}>{text.close}</button>
-        {canRetry && (
-          <button className="primary" onClick={retry}>
+        <button onClick={onClose}>{text.close}</button>
+        {onRetry && problem.kind !== 'proofFailed' && (
+          <button className="primary" onClick={onRetry}>
             {text.retry}
           </button>
         )}
       </div>
     </Dialog>
+  );
+}
+
+function MemberPrompt({
+  callId,
+  member: { handle, device, phase },
+}: {
+  callId: string;
+  member: MemberView;
+}): ReactNode {
+  const [isRead, setIsRead] = useState(false);
+  const decide = (decision: 'acceptKeys' | 'retry' | 'remove') => (): void =>
+    tell('call.decideOnMember', { callId, handle, decision });
+  if (phase.name === 'keysChanged') {
+    // Someone whom another member brought in cannot be sent away, so refusing means leaving.
+    const refuse = device ? (): void => tell('call.hangUp', { callId }) : decide('remove');
+    return (
+      <KeysChanged
+        handle={handle}
+        change={phase.change}
+        refusal={device ? text.gate.endCall : text.cancel}
+        onRefuse={refuse}
+        onAccept={decide('acceptKeys')}
+      />
+    );
+  }
+  if (phase.name !== 'blocked' || isRead) return null;
+  return (
+    <Blocked
+      isMember
+      handle={handle}
+      problem={phase.problem}
+      onClose={device ? (): void => setIsRead(true) : decide('remove')}
+      onRetry={decide('retry')}
+    />
+  );
+}
+
+/** Whatever the gate has to say about a call, or about someone who is joining it. */
+export function GateDialogs({ call }: { call: CallView }): ReactNode {
+  const { id: callId, peer: handle, phase, direction, video } = call;
+  if (phase.name === 'keysChanged') {
+    return (
+      <KeysChanged
+        handle={handle}
+        change={phase.change}
+        refusal={text.gate.endCall}
+        onRefuse={() => tell('call.hangUp', { callId })}
+        onAccept={() => tell('call.acceptKeys', { callId })}
+      />
+    );
+  }
+  if (phase.name !== 'blocked')
+    return call.members.map((member) => <MemberPrompt key={member.handle} callId={callId} member={member} />);
+  const callerWaits = awaitsRetry(direction, phase);
+  const retry = (): void =>
+    callerWaits ? tell('call.retry', { callId }) : tell('call.start', { handle, video });
+  return (
+    <Blocked
+      handle={handle}
+      problem={phase.problem}
+      onClose={() => tell('call.dismiss', { callId })}
+      onRetry={callerWaits || direction === 'outgoing' ? retry : undefined}
+    />
   );
 }

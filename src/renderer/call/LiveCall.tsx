@@ -1,48 +1,56 @@
-import { Lock, Mic, MicOff, PhoneOff, Video, VideoOff } from 'lucide-react';
-import type { ReactNode } from 'react';
-import type { CallView } from '../../core/protocol/app-state.ts';
-import { tell } from '../bridge.ts';
+import { LayoutGrid, Lock, SquareUser } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import type { AppState, CallView } from '../../core/protocol/app-state.ts';
+import { TRACK_KINDS } from '../../core/sframe/media-frame.ts';
+import { text } from '../../core/text/en.ts';
 import type { CallMedia } from '../media/call-media.ts';
 import { useObservable } from '../observable.ts';
-import { text } from '../../core/text/en.ts';
-import { Portrait, type Person } from '../widgets/Avatar.tsx';
-import { RoundButton } from './RoundButton.tsx';
+import { CallControls } from './CallControls.tsx';
+import { Quality } from './Quality.tsx';
+import { Tiles, type Layout } from './Tiles.tsx';
 import { Timer } from './Timer.tsx';
 import { TrackPlayer } from './TrackPlayer.tsx';
 
 export function LiveCall({
   call,
-  person,
+  app: { contacts, settings },
   media,
 }: {
   call: CallView;
-  person: Person;
+  app: AppState;
   media: CallMedia;
 }): ReactNode {
-  const { local, remote, undecryptable } = useObservable(media.state);
-  const microphoneOn = (local?.audio.wanted && !local.audio.unavailable) ?? true;
-  const cameraOn = (local?.video.wanted && !local.video.unavailable) ?? false;
-  const picture = call.peerDevices?.camera && !undecryptable.video ? remote.video : undefined;
-  const warnings = [
-    local?.audio.unavailable && text.call.noMicrophone,
-    local?.video.unavailable && text.call.noCamera,
-    (undecryptable.audio === true || undecryptable.video) && text.call.undecryptable,
-  ].filter((warning) => typeof warning === 'string');
+  const state = useObservable(media.state);
+  const [layout, setLayout] = useState<Layout>('grid');
+  const { local, peers } = state;
+  const isGroup = call.members.length > 1;
+  const warnings = TRACK_KINDS.flatMap((kind) =>
+    local[kind].problem ? [text.call.deviceProblem[kind][local[kind].problem]] : [],
+  );
+  const qualities = Object.values(peers).flatMap(({ link, quality }) =>
+    link === 'connected' && quality ? [quality] : [],
+  );
 
   return (
     <>
-      {remote.audio && <TrackPlayer track={remote.audio} label={text.call.peerSound} />}
-      {picture && <TrackPlayer track={picture} label={text.call.peerPicture} className="peer-picture" />}
-      <header>
-        {picture && (
-          <span className="chip">
-            <bdi>{person.displayName}</bdi> <span className="handle">@{person.handle}</span>
-          </span>
-        )}
-        {call.peerDevices?.microphone === false && (
-          <span className="chip">
-            <MicOff aria-hidden /> {text.call.peerMuted}
-          </span>
+      <h1 className="visually-hidden">{text.call.label}</h1>
+      {call.members.map(({ handle, device = '' }) => {
+        const sound = !call.isHeld && peers[device]?.tracks.audio;
+        return (
+          sound && (
+            <span key={handle} data-handle={handle} hidden>
+              <TrackPlayer track={sound} label={text.call.peerSound} speaker={settings.speaker} />
+            </span>
+          )
+        );
+      })}
+      <div className="top">
+        <Quality qualities={qualities} via={call.via} />
+        {isGroup && (
+          <button className="chip" onClick={() => setLayout(layout === 'grid' ? 'speaker' : 'grid')}>
+            {layout === 'grid' ? <SquareUser aria-hidden /> : <LayoutGrid aria-hidden />}
+            {layout === 'grid' ? text.call.speakerView : text.call.gridView}
+          </button>
         )}
         <span className="chip last">
           <Lock aria-hidden /> {text.call.encrypted}
@@ -53,38 +61,17 @@ export function LiveCall({
           )}
           {call.phase.name === 'connected' && <Timer since={call.phase.since} />}
         </span>
-      </header>
-      <div className="centre">
-        {!picture && <Portrait person={person} />}
-        <p role="status">{call.phase.name === 'connecting' && text.call.connecting}</p>
       </div>
-      {warnings.map((warning) => (
+      <Tiles call={call} contacts={contacts} media={media} state={state} layout={isGroup ? layout : 'grid'} />
+      {[...warnings, ...(call.isHeld ? [text.call.held] : [])].map((warning) => (
         <p key={warning} className="chip warning" role="alert">
           {warning}
         </p>
       ))}
-      {local?.video.track && (
+      {local.video.track && (
         <TrackPlayer track={local.video.track} label={text.call.ownPicture} className="own-picture" />
       )}
-      <div className="controls">
-        <RoundButton
-          icon={microphoneOn ? Mic : MicOff}
-          label={microphoneOn ? text.call.mute : text.call.unmute}
-          look={microphoneOn ? 'plain' : 'lit'}
-          onClick={() => media.want('audio', !microphoneOn)}
-        />
-        <RoundButton
-          icon={cameraOn ? Video : VideoOff}
-          label={cameraOn ? text.call.cameraOff : text.call.cameraOn}
-          onClick={() => media.want('video', !cameraOn)}
-        />
-        <RoundButton
-          icon={PhoneOff}
-          label={text.call.hangUp}
-          look="stop"
-          onClick={() => tell('call.hangUp', { callId: call.id })}
-        />
-      </div>
+      <CallControls call={call} contacts={contacts} devices={media.devices} local={local} />
     </>
   );
 }

@@ -1,20 +1,26 @@
-import { useCallback, type ReactNode } from 'react';
+import { useEffect, useRef, type ReactNode } from 'react';
+import { onDeviceChange, playThrough } from '../media/device-choice.ts';
 
-export function TrackPlayer({
-  track,
-  label,
-  className,
-}: {
+interface TrackPlayerProps {
   track: MediaStreamTrack;
   label: string;
   className?: string;
-}): ReactNode {
-  const connect = useCallback(
-    (element: HTMLMediaElement | null) => {
-      if (element) element.srcObject = new MediaStream([track]);
-    },
-    [track],
-  );
+  /** The label of the speaker to use, for sound. */
+  speaker?: string;
+}
+
+export function TrackPlayer({ track, label, className, speaker }: TrackPlayerProps): ReactNode {
+  const player = useRef<HTMLVideoElement>(null);
+  useEffect(() => {
+    if (player.current) player.current.srcObject = new MediaStream([track]);
+  }, [track]);
+  useEffect(() => {
+    const element = player.current;
+    if (!element || speaker === undefined) return undefined;
+    const route = (): void => void playThrough(element, speaker);
+    route();
+    return onDeviceChange(route);
+  }, [speaker]);
   const Player = track.kind === 'video' ? 'video' : 'audio';
-  return <Player ref={connect} className={className} aria-label={label} autoPlay />;
+  return <Player ref={player} className={className} aria-label={label} autoPlay />;
 }

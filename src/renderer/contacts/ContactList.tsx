@@ -1,20 +1,31 @@
 import { useMemo, type ReactNode } from 'react';
 import type { ContactView } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
+import { LongList } from '../widgets/LongList.tsx';
 import { matchesQuery } from './person.ts';
 import { PersonRow } from './PersonRow.tsx';
 
 interface ContactListProps {
   contacts: ContactView[];
   query: string;
-  chosen: string | undefined;
+  /** Said when there are no contacts at all. */
+  empty: string;
+  online?: string[];
+  chosen?: string;
   onChoose: (handle: string) => void;
 }
 
-const RANK = { incoming: 0, accepted: 1, outgoing: 2 };
+const RANK = { incoming: 0, accepted: 1, outgoing: 2, blocked: 3 };
 const names = new Intl.Collator();
 
-export function ContactList({ contacts, query, chosen, onChoose }: ContactListProps): ReactNode {
+export function ContactList({
+  contacts,
+  query,
+  empty,
+  online,
+  chosen,
+  onChoose,
+}: ContactListProps): ReactNode {
   const sorted = useMemo(
     () =>
       contacts.toSorted(
@@ -22,21 +33,28 @@ export function ContactList({ contacts, query, chosen, onChoose }: ContactListPr
       ),
     [contacts],
   );
-  const shown = sorted.filter((contact) => matchesQuery(contact, query));
-  if (shown.length === 0) return <p className="hint">{query ? text.contacts.noMatch : text.contacts.none}</p>;
+  const shown = useMemo(
+    () => (query ? sorted.filter((contact) => matchesQuery(contact, query)) : sorted),
+    [sorted, query],
+  );
+  if (shown.length === 0) return <p className="hint">{query ? text.contacts.noMatch : empty}</p>;
   return (
-    <ul>
-      {shown.map((contact) => (
+    <LongList
+      items={shown}
+      row={(contact, isTabStop) => (
         <PersonRow
           key={contact.handle}
           person={contact}
+          isTabStop={isTabStop}
           current={contact.handle === chosen}
+          isOnline={online?.includes(contact.handle)}
           onChoose={onChoose}
         >
           {contact.status === 'incoming' && <span className="badge">{text.contacts.wantsToConnect}</span>}
           {contact.status === 'outgoing' && <small>{text.contacts.requested}</small>}
+          {contact.status === 'blocked' && <small>{text.contacts.blocked}</small>}
         </PersonRow>
-      ))}
-    </ul>
+      )}
+    />
   );
 }

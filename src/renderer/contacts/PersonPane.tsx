@@ -1,12 +1,13 @@
 import { BadgeCheck, Phone, ShieldCheck, Video } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { ContactView, HistoryEntry } from '../../core/protocol/app-state.ts';
-import { CallLog } from '../history/CallLog.tsx';
 import { text } from '../../core/text/en.ts';
+import { CallLog } from '../history/CallLog.tsx';
 import { useRequest } from '../use-request.ts';
 import { Portrait } from '../widgets/Avatar.tsx';
 import { Confirm } from '../widgets/Dialog.tsx';
 import { FailureNote } from '../widgets/FailureNote.tsx';
+import { Rename } from '../widgets/Rename.tsx';
 import { personFor } from './person.ts';
 import { SafetyNumber } from './SafetyNumber.tsx';
 
@@ -16,6 +17,15 @@ interface PersonPaneProps {
   history: HistoryEntry[];
   onGone: () => void;
 }
+
+type Question = 'safetyNumber' | 'rename' | 'block' | 'remove';
+
+const QUESTIONS: Record<Question, string> = {
+  safetyNumber: text.safety.title,
+  rename: text.rename,
+  block: text.contacts.block,
+  remove: text.contacts.remove,
+};
 
 function Assurance({ contact: { isVerified, trustedDevices } }: { contact: ContactView }): ReactNode {
   if (trustedDevices === 0) return <p className="assurance">{text.contacts.keysPending}</p>;
@@ -29,74 +39,80 @@ function Assurance({ contact: { isVerified, trustedDevices } }: { contact: Conta
 
 export function PersonPane({ handle, contacts, history, onGone }: PersonPaneProps): ReactNode {
   const contact = contacts.find((each) => each.handle === handle);
-  const [asking, setAsking] = useState<'remove' | 'safetyNumber'>();
+  const status = contact?.status ?? 'none';
+  const [asking, setAsking] = useState<Question>();
   const { send, failure } = useRequest();
+  const close = (): void => setAsking(undefined);
   const call = (video: boolean): void => void send('call.start', { handle, video });
-  const drop = (how: 'contacts.decline' | 'contacts.remove'): void => {
+  const drop = (how: 'contacts.decline' | 'contacts.remove' | 'contacts.block'): void =>
     void send(how, { handle }).then(({ ok }) => ok && onGone());
-  };
+  const questions =
+    status === 'accepted'
+      ? (Object.keys(QUESTIONS) as Question[])
+      : status === 'incoming'
+        ? (['block'] as const)
+        : [];
 
   return (
     <section className="person">
       <Portrait person={personFor(contacts, handle)} />
-      {contact?.status === 'accepted' && (
-        <>
-          <div className="actions">
+      {status !== 'accepted' && <p>{text.contacts.lead[status]}</p>}
+      <div className="actions">
+        {status === 'accepted' && (
+          <>
             <button className="primary" onClick={() => call(false)}>
               <Phone aria-hidden /> {text.call.voice}
             </button>
             <button className="primary" onClick={() => call(true)}>
               <Video aria-hidden /> {text.call.video}
             </button>
-          </div>
-          <Assurance contact={contact} />
-        </>
-      )}
-      {contact?.status === 'incoming' && (
-        <>
-          <p>{text.contacts.incomingLead}</p>
-          <div className="actions">
+          </>
+        )}
+        {status === 'incoming' && (
+          <>
             <button onClick={() => drop('contacts.decline')}>{text.contacts.decline}</button>
             <button className="primary" onClick={() => void send('contacts.accept', { handle })}>
               {text.contacts.accept}
             </button>
-          </div>
-        </>
-      )}
-      {contact?.status === 'outgoing' && (
-        <>
-          <p>{text.contacts.outgoingLead}</p>
+          </>
+        )}
+        {status === 'outgoing' && (
           <button onClick={() => drop('contacts.remove')}>{text.contacts.withdraw}</button>
-        </>
-      )}
-      {!contact && (
-        <>
-          <p>{text.contacts.notAContact}</p>
+        )}
+        {status === 'blocked' && (
+          <button onClick={() => void send('contacts.remove', { handle })}>{text.contacts.unblock}</button>
+        )}
+        {status === 'none' && (
           <button onClick={() => void send('contacts.request', { handle })}>{text.contacts.send}</button>
-        </>
-      )}
+        )}
+      </div>
+      {contact?.status === 'accepted' && <Assurance contact={contact} />}
       <FailureNote failure={failure} />
       <CallLog calls={history.filter(({ peer }) => peer === handle)} />
-      {contact?.status === 'accepted' && (
-        <div className="links">
-          <button className="quiet" onClick={() => setAsking('safetyNumber')}>
-            {text.safety.title}
+      <div className="links">
+        {questions.map((question) => (
+          <button key={question} className="quiet" onClick={() => setAsking(question)}>
+            {QUESTIONS[question]}
           </button>
-          <button className="quiet" onClick={() => setAsking('remove')}>
-            {text.contacts.remove}
-          </button>
-        </div>
+        ))}
+      </div>
+      {asking === 'safetyNumber' && contact && <SafetyNumber contact={contact} onClose={close} />}
+      {asking === 'rename' && contact && (
+        <Rename
+          mayBeEmpty
+          label={text.contacts.nickname}
+          current={contact.displayName}
+          save={(request, nickname) => request('contacts.setNickname', { handle, nickname: nickname.trim() })}
+          onClose={close}
+        />
       )}
-      {asking === 'safetyNumber' && contact && (
-        <SafetyNumber contact={contact} onClose={() => setAsking(undefined)} />
-      )}
-      {asking === 'remove' && (
+      {(asking === 'remove' || asking === 'block') && (
         <Confirm
-          notice={text.contacts.confirmRemove(handle)}
-          action={text.contacts.remove}
-          onAnswer={(remove) => {
-            setAsking(undefined);
-            if (remove) drop('contacts.remove');
+          notice={text.contacts.confirm[asking](handle)}
+          action={QUESTIONS[asking]}
+          onAnswer={(isConfirmed) => {
+            close();
+            if (isConfirmed) drop(`contacts.${asking}`);
           }}
         />
       )}

@@ -1,18 +1,33 @@
 import type { ReactNode } from 'react';
+import { text } from '../../core/text/en.ts';
 import { Avatar, type Person } from '../widgets/Avatar.tsx';
 
 interface PersonRowProps {
   person: Person;
+  isTabStop: boolean;
   current?: boolean;
+  isOnline?: boolean;
   onChoose: (handle: string) => void;
   /** Shown at the end of the row. */
   children?: ReactNode;
 }
 
-export function PersonRow({ person, current, onChoose, children }: PersonRowProps): ReactNode {
+export function PersonRow({
+  person,
+  isTabStop,
+  current,
+  isOnline,
+  onChoose,
+  children,
+}: PersonRowProps): ReactNode {
   return (
     <li>
-      <button className="row" aria-current={current} onClick={() => onChoose(person.handle)}>
+      <button
+        className="row"
+        tabIndex={isTabStop ? 0 : -1}
+        aria-current={current}
+        onClick={() => onChoose(person.handle)}
+      >
         <Avatar person={person} />
         <span className="lines">
           <strong>
@@ -20,6 +35,14 @@ export function PersonRow({ person, current, onChoose, children }: PersonRowProp
           </strong>
           <small>@{person.handle}</small>
         </span>
+        {isOnline && (
+          <span
+            className="online"
+            role="img"
+            aria-label={text.contacts.online}
+            title={text.contacts.online}
+          />
+        )}
         {children}
       </button>
     </li>

@@ -1,9 +1,10 @@
-import type { ReactNode } from 'react';
+import { useMemo, type ReactNode } from 'react';
 import type { ContactView, HistoryEntry } from '../../core/protocol/app-state.ts';
+import { text } from '../../core/text/en.ts';
 import { matchesQuery, personFor } from '../contacts/person.ts';
 import { PersonRow } from '../contacts/PersonRow.tsx';
-import { text } from '../../core/text/en.ts';
 import { formatWhen } from '../text/format.ts';
+import { LongList } from '../widgets/LongList.tsx';
 import { CallSummary } from './CallSummary.tsx';
 
 interface RecentListProps {
@@ -14,14 +15,17 @@ interface RecentListProps {
 }
 
 export function RecentList({ history, contacts, query, onChoose }: RecentListProps): ReactNode {
-  const shown = history
-    .map((call) => ({ call, person: personFor(contacts, call.peer) }))
-    .filter(({ person }) => matchesQuery(person, query));
+  const calls = useMemo(
+    () => history.map((call) => ({ call, person: personFor(contacts, call.peer) })),
+    [history, contacts],
+  );
+  const shown = useMemo(() => calls.filter(({ person }) => matchesQuery(person, query)), [calls, query]);
   if (shown.length === 0) return <p className="hint">{query ? text.contacts.noMatch : text.history.none}</p>;
   return (
-    <ul>
-      {shown.map(({ call, person }) => (
-        <PersonRow key={call.id} person={person} onChoose={onChoose}>
+    <LongList
+      items={shown}
+      row={({ call, person }, isTabStop) => (
+        <PersonRow key={call.id} person={person} isTabStop={isTabStop} onChoose={onChoose}>
           <span className="lines trailing">
             <small>{formatWhen(call.startedAt)}</small>
             <small>
@@ -29,7 +33,7 @@ export function RecentList({ history, contacts, query, onChoose }: RecentListPro
             </small>
           </span>
         </PersonRow>
-      ))}
-    </ul>
+      )}
+    />
   );
 }

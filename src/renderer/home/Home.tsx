@@ -1,18 +1,29 @@
-import { Phone, UserPlus } from 'lucide-react';
+import { ArrowLeft, Phone, UserPlus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
+import { isOver } from '../../core/call/machine.ts';
 import type { AppState, Screen } from '../../core/protocol/app-state.ts';
+import { text } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
 import { CallScreen } from '../call/CallScreen.tsx';
+import { GateDialogs } from '../call/GateDialogs.tsx';
+import { OtherCall } from '../call/OtherCall.tsx';
 import { AddContact } from '../contacts/AddContact.tsx';
 import { PersonPane } from '../contacts/PersonPane.tsx';
-import { personFor } from '../contacts/person.ts';
 import { SecurityPage } from '../security/SecurityPage.tsx';
-import { text } from '../../core/text/en.ts';
+import { SettingsPage } from '../settings/SettingsPage.tsx';
+import { useShortcut } from '../shortcuts.ts';
 import { Banners } from './Banners.tsx';
 import { Sidebar } from './Sidebar.tsx';
 
-export type PageName = 'security';
+export type PageName = 'security' | 'settings';
 export type Self = Extract<Screen, { name: 'home' }>;
+
+interface Shown {
+  person?: string;
+  page?: PageName;
+  /** The call during which the page was opened. Any other call comes in front of it. */
+  during?: string;
+}
 
 function NobodyChosen({
   self,
@@ -38,28 +49,34 @@ function NobodyChosen({
 }
 
 export function Home({ state, self }: { state: AppState; self: Self }): ReactNode {
-  const { contacts, history, call } = state;
-  const [shown, setShown] = useState<{ person?: string; page?: PageName }>({});
-  const chosen = shown.person;
-  const open = (next: typeof shown): void => {
-    if (call?.phase.name === 'ended') tell('call.dismiss', { callId: call.id });
-    setShown(next);
-  };
-  const setChosen = (person: string | undefined): void => open({ person });
+  const { contacts, history, call, otherCall, openedLink } = state;
+  const [shown, setShown] = useState<Shown>({});
   const [adding, setAdding] = useState(false);
+  const [followedLink, setFollowedLink] = useState<typeof openedLink>(null);
+  if (openedLink !== followedLink) {
+    setFollowedLink(openedLink);
+    if (openedLink?.handle) setShown({ person: openedLink.handle });
+  }
+  const open = (next: Shown): void => {
+    if (call?.phase.name === 'ended') tell('call.dismiss', { callId: call.id });
+    setShown({ ...next, during: call?.id });
+  };
   const add = (): void => setAdding(true);
+  useShortcut('addContact', add);
+  useShortcut('settings', () => open({ page: 'settings' }));
+  const showsCall = call !== null && !(shown.page && shown.during === call.id);
 
   const pane = (): ReactNode => {
-    if (call) return <CallScreen key={call.id} call={call} person={personFor(contacts, call.peer)} />;
     if (shown.page === 'security') return <SecurityPage state={state} self={self} />;
-    if (chosen)
+    if (shown.page === 'settings') return <SettingsPage settings={state.settings} />;
+    if (shown.person)
       return (
         <PersonPane
-          key={chosen}
-          handle={chosen}
+          key={shown.person}
+          handle={shown.person}
           contacts={contacts}
           history={history}
-          onGone={() => setChosen(undefined)}
+          onGone={() => setShown({})}
         />
       );
     return <NobodyChosen self={self} hasContacts={contacts.length > 0} onAdd={add} />;
@@ -70,21 +87,30 @@ export function Home({ state, self }: { state: AppState; self: Self }): ReactNod
       <Sidebar
         state={state}
         self={self}
-        chosen={call?.peer ?? chosen}
-        onChoose={setChosen}
+        chosen={call?.peer ?? shown.person}
+        onChoose={(person) => open({ person })}
         onOpen={(page) => open({ page })}
         onAdd={add}
       />
       <main>
         <Banners state={state} onReviewDevices={() => open({ page: 'security' })} />
-        {pane()}
+        {otherCall && <OtherCall key={otherCall.id} call={otherCall} />}
+        {call && !showsCall && !isOver(call.phase) && (
+          <button className="return" onClick={() => setShown({ person: call.peer })}>
+            <ArrowLeft aria-hidden /> {text.call.back}
+          </button>
+        )}
+        {/* It stays mounted behind a page, because its players make the call's sound. */}
+        {call && <CallScreen key={call.id} call={call} app={state} isHidden={!showsCall} />}
+        {!showsCall && pane()}
       </main>
+      {call && <GateDialogs key={call.id} call={call} />}
       {adding && (
         <AddContact
           ownHandle={self.handle}
-          onClose={(handle) => {
+          onClose={(person) => {
             setAdding(false);
-            if (handle) setChosen(handle);
+            if (person) open({ person });
           }}
         />
       )}

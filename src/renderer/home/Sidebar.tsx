@@ -1,9 +1,12 @@
-import { Search, Shield, UserPlus } from 'lucide-react';
-import { useState, type ReactNode } from 'react';
-import type { AppState, Connection } from '../../core/protocol/app-state.ts';
+import { Search, Settings, Shield, UserPlus, type LucideIcon } from 'lucide-react';
+import { useDeferredValue, useEffect, useRef, useState, type ReactNode } from 'react';
+import { unseenMissedCalls } from '../../core/call/outcome.ts';
+import type { AppState } from '../../core/protocol/app-state.ts';
+import { text } from '../../core/text/en.ts';
+import { tell } from '../bridge.ts';
 import { ContactList } from '../contacts/ContactList.tsx';
 import { RecentList } from '../history/RecentList.tsx';
-import { text } from '../../core/text/en.ts';
+import { useShortcut } from '../shortcuts.ts';
 import { Avatar } from '../widgets/Avatar.tsx';
 import type { PageName, Self } from './Home.tsx';
 
@@ -16,42 +19,77 @@ interface SidebarProps {
   onAdd: () => void;
 }
 
-function statusOf(connection: Connection): keyof typeof text.connection {
+function statusOf({ connection, settings }: AppState): keyof typeof text.connection {
+  if (connection.status === 'online' && settings.doNotDisturb) return 'doNotDisturb';
   if (connection.status !== 'failed') return connection.status;
   return connection.failure.kind === 'refused' ? 'refused' : 'offline';
 }
 
+function IconButton({
+  icon: Icon,
+  label,
+  onClick,
+}: {
+  icon: LucideIcon;
+  label: string;
+  onClick: () => void;
+}): ReactNode {
+  return (
+    <button className="icon" aria-label={label} title={label} onClick={onClick}>
+      <Icon aria-hidden />
+    </button>
+  );
+}
+
 export function Sidebar({ state, self, chosen, onChoose, onOpen, onAdd }: SidebarProps): ReactNode {
   const [tab, setTab] = useState<'contacts' | 'history'>('contacts');
-  const [query, setQuery] = useState('');
-  const status = statusOf(state.connection);
+  const [typed, setTyped] = useState('');
+  const query = useDeferredValue(typed);
+  const search = useRef<HTMLInputElement>(null);
+  useShortcut('search', () => search.current?.select());
+  const status = statusOf(state);
+  const missed = unseenMissedCalls(state);
+  const newestMissed = missed[0]?.startedAt;
+  useEffect(() => {
+    if (tab === 'history' && newestMissed) tell('settings.change', { historySeenAt: newestMissed });
+  }, [tab, newestMissed]);
+
   return (
     <aside className="sidebar">
       <div className="toolbar">
         <label className="search">
           <Search aria-hidden />
           <input
+            ref={search}
             type="search"
             aria-label={text.contacts.search}
             placeholder={text.contacts.search}
-            value={query}
-            onChange={(event) => setQuery(event.target.value)}
+            value={typed}
+            onChange={(event) => setTyped(event.target.value)}
           />
         </label>
-        <button className="icon" aria-label={text.contacts.add} title={text.contacts.add} onClick={onAdd}>
-          <UserPlus aria-hidden />
-        </button>
+        <IconButton icon={UserPlus} label={text.contacts.add} onClick={onAdd} />
       </div>
       <div className="segments">
         {(['contacts', 'history'] as const).map((name) => (
           <button key={name} aria-pressed={tab === name} onClick={() => setTab(name)}>
             {text[name].tab}
+            {name === 'history' && missed.length > 0 && (
+              <span className="badge alarm">{text.history.missed(missed.length)}</span>
+            )}
           </button>
         ))}
       </div>
       <nav aria-label={text[tab].tab}>
         {tab === 'contacts' ? (
-          <ContactList contacts={state.contacts} query={query} chosen={chosen} onChoose={onChoose} />
+          <ContactList
+            contacts={state.contacts}
+            online={status === 'offline' ? [] : state.online}
+            query={query}
+            empty={text.contacts.none}
+            chosen={chosen}
+            onChoose={onChoose}
+          />
         ) : (
           <RecentList history={state.history} contacts={state.contacts} query={query} onChoose={onChoose} />
         )}
@@ -60,18 +98,14 @@ export function Sidebar({ state, self, chosen, onChoose, onOpen, onAdd }: Sideba
         <Avatar person={self} />
         <span className="lines">
           <strong>@{self.handle}</strong>
-          <small className={`status ${status}`} title={self.serverName}>
+          <small className={`status is-${status}`} title={self.serverName}>
             {text.connection[status]}
           </small>
         </span>
-        <button
-          className="icon"
-          aria-label={text.security.title}
-          title={text.security.title}
-          onClick={() => onOpen('security')}
-        >
-          <Shield aria-hidden />
-        </button>
+        <span className="tools">
+          <IconButton icon={Shield} label={text.security.title} onClick={() => onOpen('security')} />
+          <IconButton icon={Settings} label={text.settings.title} onClick={() => onOpen('settings')} />
+        </span>
       </footer>
     </aside>
   );

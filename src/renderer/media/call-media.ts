@@ -1,100 +1,204 @@
-import { JanusClient } from '../../core/protocol/janus-client.ts';
+import type { LinkQuality } from '../../core/call/quality.ts';
+import type { CallView } from '../../core/protocol/app-state.ts';
+import type { Events } from '../../core/protocol/ipc.ts';
+import type { Settings } from '../../core/protocol/settings.ts';
 import { Scope } from '../../core/scope.ts';
 import type { TrackKind } from '../../core/sframe/media-frame.ts';
 import { bridge, demand, tell } from '../bridge.ts';
 import { Observable } from '../observable.ts';
+import { DirectLink, type Session } from './direct-link.ts';
 import { FrameCrypto } from './frame-crypto.ts';
-import { LocalDevices, type LocalState } from './local-devices.ts';
-import { Room } from './room.ts';
+import { JanusLink } from './janus-link.ts';
+import { LevelMeter } from './level-meter.ts';
+import type { Demand, Link, LinkPorts } from './link.ts';
+import { LocalDevices, NOTHING_WANTED, type LocalState } from './local-devices.ts';
+import { Reception } from './reception.ts';
 
-// When the peer hangs up, Janus may say so a moment before the peer's own message does.
-const LOSS_GRACE_MS = 2000;
+const SAMPLE_MS = 1000;
+const LISTEN_MS = 150;
+const SPEAKING_LEVEL = 0.03;
+const SPEAKING_HOLD_MS = 700;
+
+export interface PeerMedia {
+  tracks: Partial<Record<TrackKind, MediaStreamTrack>>;
+  undecryptable: Partial<Record<TrackKind, boolean>>;
+  link: 'connecting' | 'connected' | 'reconnecting';
+  isSpeaking: boolean;
+  quality?: LinkQuality;
+}
+
+const NEW_PEER: PeerMedia = { tracks: {}, undecryptable: {}, link: 'connecting', isSpeaking: false };
 
 export interface MediaState {
-  local?: LocalState;
-  remote: Partial<Record<TrackKind, MediaStreamTrack>>;
-  undecryptable: Partial<Record<TrackKind, boolean>>;
+  local: LocalState;
+  /** By device, for those whose key has arrived. */
+  peers: Record<string, PeerMedia>;
+  /** Changes only when the one who has the floor falls silent. */
+  speaker?: string;
 }
 
 /** Everything that the page opens for one answered call. `close` releases all of it. */
 export class CallMedia {
-  readonly callId: string;
-  readonly state = new Observable<MediaState>({ remote: {}, undecryptable: {} });
+  readonly state = new Observable<MediaState>({ local: NOTHING_WANTED, peers: {} });
+  readonly devices: LocalDevices;
   readonly #scope = new Scope();
   readonly #frames: FrameCrypto;
-  readonly #room: Room;
-  readonly #devices: LocalDevices;
+  readonly #demands = new Map<string, Demand>();
+  readonly #receptions = new WeakMap<RTCPeerConnection, Reception>();
+  readonly #lastSpoke = new Map<string, number>();
+  #call: CallView;
+  #link: Link | undefined;
+  #meter: LevelMeter | undefined;
+  #earlySession: Session | undefined;
+  #announced = '';
 
-  constructor(callId: string) {
-    this.callId = callId;
-    this.#frames = new FrameCrypto(this.#scope, ({ kind, decrypting }) =>
-      this.#update({ undecryptable: { ...this.state.get().undecryptable, [kind]: !decrypting } }),
+  constructor(call: CallView, settings: () => Settings) {
+    this.#call = call;
+    this.#frames = new FrameCrypto(this.#scope, ({ device, kind, decrypting }) =>
+      this.#updatePeer(device, ({ undecryptable }) => ({
+        undecryptable: { ...undecryptable, [kind]: !decrypting },
+      })),
     );
-    this.#room = new Room(callId, this.#janusOverBridge(), this.#frames, {
-      onTrack: (track) => this.#update({ remote: { ...this.state.get().remote, [track.kind]: track } }),
-      onConnected: () => tell('media.report', { callId, state: 'connected' }),
-      onLost: (cause) => this.#lose(cause),
+    this.devices = new LocalDevices(this.#scope, settings, (local) => {
+      this.#update({ local });
+      this.#link?.sync();
+      this.#announce();
     });
-    this.#devices = new LocalDevices(this.#scope, (local) => this.#onLocalChange(local));
+    this.#listenToMain();
+    this.devices.want('audio', true);
+    if (call.video) this.devices.want('video', true);
+    this.#scope.every(SAMPLE_MS, () => void this.#sample());
+    this.#scope.every(LISTEN_MS, () => this.#findSpeakers());
+    // The main process ends a call whose media cannot be opened, and says why.
+    this.#connect().catch(() => undefined);
   }
 
-  start(video: boolean): void {
-    this.#scope.onClose(
-      bridge.on('peerKey', ({ callId, device, key }) => {
-        if (callId !== this.callId) return;
-        this.#frames.addPeerKey(device, key);
-        this.#room.listenTo(device);
-      }),
-    );
-    this.want('audio', true);
-    if (video) this.want('video', true);
-    this.#connect().catch((error: unknown) => this.#lose(error));
+  follow(call: CallView): void {
+    this.#call = call;
+    this.devices.setSuspended(call.isHeld);
+    this.#announce();
   }
 
-  want(kind: TrackKind, wanted: boolean): void {
-    void this.#devices.want(kind, wanted);
+  setDemand(device: string, kind: keyof Demand, size: Demand['video']): void {
+    this.#demands.set(device, { ...this.#demands.get(device), [kind]: size });
+    this.#link?.sync();
   }
 
   close(): void {
     this.#scope.close();
   }
 
+  #listenToMain(): void {
+    const on = <Name extends 'ownKey' | 'peerKey' | 'peerGone' | 'peerSession'>(
+      name: Name,
+      listener: (event: Events[Name]) => void,
+    ): void =>
+      this.#scope.onClose(bridge.on(name, (event) => event.callId === this.#call.id && listener(event)));
+    on('ownKey', ({ key }) => {
+      this.#frames.setOwnKey(key);
+      // A newcomer cannot decode until a key frame comes under a key that it holds.
+      this.#link?.requestKeyFrame();
+    });
+    on('peerKey', ({ device, key }) => {
+      this.#frames.addPeerKey(device, key);
+      this.#update({ peers: { [device]: NEW_PEER, ...this.state.get().peers } });
+      this.#link?.sync();
+    });
+    on('peerGone', ({ device }) => {
+      this.#frames.forgetPeer(device);
+      this.#update({
+        peers: Object.fromEntries(Object.entries(this.state.get().peers).filter(([each]) => each !== device)),
+      });
+      this.#link?.sync();
+    });
+    on('peerSession', ({ session }) => {
+      if (this.#link instanceof DirectLink) this.#link.receive(session);
+      else this.#earlySession = session;
+    });
+  }
+
   async #connect(): Promise<void> {
-    this.#frames.setOwnKey(await demand('media.open', { callId: this.callId }));
-    await this.#room.publish();
-  }
-
-  #janusOverBridge(): JanusClient {
-    const { callId } = this;
-    const janus = new JanusClient((request) =>
-      tell('media.sendToJanus', { callId, message: JSON.stringify(request) }),
-    );
-    this.#scope.onClose(() => janus.close());
-    this.#scope.onClose(
-      bridge.on('janusMessage', (event) => event.callId === callId && janus.receive(event.message)),
-    );
-    return janus;
-  }
-
-  #onLocalChange(local: LocalState): void {
-    const before = this.state.get().local;
-    for (const kind of ['audio', 'video'] as const) {
-      if (local[kind].track !== before?.[kind].track) this.#room.send(kind, local[kind].track);
+    const plan = await demand('media.open', { callId: this.#call.id });
+    if (this.#scope.isClosed()) return;
+    const ports: LinkPorts = {
+      callId: this.#call.id,
+      scope: this.#scope,
+      plan,
+      frames: this.#frames,
+      local: () => this.state.get().local,
+      peers: () => Object.keys(this.state.get().peers),
+      demandOf: (device) => this.#demands.get(device) ?? {},
+      onTrack: (device, kind, track) =>
+        this.#updatePeer(device, ({ tracks }) => ({ tracks: { ...tracks, [kind]: track } })),
+      onConnectionChange: () => this.#reportConnections(),
+    };
+    if (plan.via === 'janus') this.#link = new JanusLink(ports);
+    else {
+      const device = this.#call.members[0]?.device ?? '';
+      this.#update({ peers: { [device]: NEW_PEER } });
+      const link = (this.#link = new DirectLink(ports, device, this.#call.direction === 'outgoing'));
+      if (this.#earlySession) link.receive(this.#earlySession);
     }
-    this.#update({ local });
-    const microphone = local.audio.wanted && !local.audio.unavailable;
-    tell('media.setDevices', {
-      callId: this.callId,
-      microphone,
-      camera: local.video.track?.enabled ?? false,
-    });
   }
 
-  #lose(cause: unknown): void {
-    this.#scope.after(LOSS_GRACE_MS, () => {
-      console.warn('media was lost:', cause);
-      tell('media.report', { callId: this.callId, state: 'failed' });
-    });
+  #announce(): void {
+    const { audio, video, screen } = this.state.get().local;
+    const isOn = ({ wanted, track }: typeof audio): boolean => wanted && track !== undefined;
+    const devices = {
+      microphone: audio.wanted && !audio.problem && !this.#call.isHeld,
+      camera: isOn(video),
+      screen: isOn(screen),
+    };
+    const summary = JSON.stringify([devices, this.#call.isHeld]);
+    if (summary !== this.#announced) tell('media.setDevices', { callId: this.#call.id, ...devices });
+    this.#announced = summary;
+  }
+
+  async #sample(): Promise<void> {
+    for (const device of Object.keys(this.state.get().peers)) {
+      const connection = this.#link?.connectionOf(device);
+      if (!connection) continue;
+      const reception = this.#receptions.get(connection) ?? new Reception(connection);
+      this.#receptions.set(connection, reception);
+      const quality = await reception.sample().catch(() => undefined);
+      this.#updatePeer(device, () => ({ quality }));
+    }
+    this.#reportConnections();
+  }
+
+  #reportConnections(): void {
+    if (this.#scope.isClosed()) return;
+    for (const [device, peer] of Object.entries(this.state.get().peers)) {
+      const connection = this.#link?.connectionOf(device);
+      const expectsSound = this.#call.members.find((member) => member.device === device)?.status?.microphone;
+      const isConnected =
+        connection !== undefined && !(expectsSound && this.#receptions.get(connection)?.isStalled);
+      if (isConnected === (peer.link === 'connected')) continue;
+      this.#updatePeer(device, () => ({ link: isConnected ? 'connected' : 'reconnecting' }));
+      tell('media.setConnected', { callId: this.#call.id, device, isConnected });
+    }
+  }
+
+  /** Levels are measured here, after decryption, so no header has to carry them past Janus. */
+  #findSpeakers(): void {
+    const { peers, speaker = '' } = this.state.get();
+    if (Object.keys(peers).length < 2) return;
+    const meter = (this.#meter ??= new LevelMeter(this.#scope));
+    for (const [device, peer] of Object.entries(peers)) {
+      if (meter.levelOf(peer.tracks.audio) > SPEAKING_LEVEL) this.#lastSpoke.set(device, performance.now());
+      const isSpeaking = performance.now() - (this.#lastSpoke.get(device) ?? -Infinity) < SPEAKING_HOLD_MS;
+      if (isSpeaking !== peer.isSpeaking) this.#updatePeer(device, () => ({ isSpeaking }));
+    }
+    const next = peers[speaker]?.isSpeaking
+      ? undefined
+      : Object.keys(peers).find((device) => peers[device]?.isSpeaking);
+    if (next) this.#update({ speaker: next });
+  }
+
+  #updatePeer(device: string, change: (peer: PeerMedia) => Partial<PeerMedia>): void {
+    const { peers } = this.state.get();
+    const peer = peers[device];
+    if (peer) this.#update({ peers: { ...peers, [device]: { ...peer, ...change(peer) } } });
   }
 
   #update(change: Partial<MediaState>): void {

@@ -1,18 +1,32 @@
 import { carriesMedia } from '../../core/call/machine.ts';
-import { appState } from '../app-state.ts';
+import type { Settings } from '../../core/protocol/settings.ts';
+import { appState, currentSettings } from '../app-state.ts';
 import { Observable } from '../observable.ts';
 import { CallMedia } from './call-media.ts';
 
-export const currentMedia = new Observable<CallMedia | undefined>(undefined);
+/** By call ID. */
+export const mediaOfCalls = new Observable<ReadonlyMap<string, CallMedia>>(new Map());
 
 /** Media lives exactly as long as the main process says that a call carries it, whatever is on screen. */
 export function followCalls(): void {
+  let settings: Settings | undefined;
   appState.subscribe(() => {
-    const call = appState.get()?.call;
-    const answered = call && carriesMedia(call.phase) ? call : undefined;
-    if (answered?.id === currentMedia.get()?.callId) return;
-    currentMedia.get()?.close();
-    currentMedia.set(answered && new CallMedia(answered.id));
-    if (answered) currentMedia.get()?.start(answered.video);
+    const state = appState.get();
+    const before = mediaOfCalls.get();
+    // The call on hold comes first, so that it lets go of the devices before the other asks for them.
+    const answered = [state?.otherCall, state?.call].flatMap((call) =>
+      call && carriesMedia(call.phase) ? [call] : [],
+    );
+    for (const [id, media] of before) if (!answered.some((call) => call.id === id)) media.close();
+    const next = new Map(
+      answered.map((call) => {
+        const media = before.get(call.id) ?? new CallMedia(call, currentSettings);
+        media.follow(call);
+        if (settings !== state?.settings) media.devices.reconsider();
+        return [call.id, media];
+      }),
+    );
+    settings = state?.settings;
+    if (next.size !== before.size || [...next.keys()].some((id) => !before.has(id))) mediaOfCalls.set(next);
   });
 }

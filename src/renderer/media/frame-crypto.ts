@@ -7,20 +7,14 @@ type Endpoint = (RTCRtpSender | RTCRtpReceiver) & { createEncodedStreams?: () =>
 /** The page's side of the frame worker, for one call. */
 export class FrameCrypto {
   readonly #worker = new Worker(new URL('./frame-worker.ts', import.meta.url), { type: 'module' });
-  readonly #scope: Scope;
 
   constructor(scope: Scope, onReport: (report: DecryptionReport) => void) {
-    this.#scope = scope;
     this.#worker.addEventListener('message', ({ data }: MessageEvent<DecryptionReport>) => onReport(data));
     scope.onClose(() => this.#worker.terminate());
   }
 
-  /** With `encodedInsertableStreams`, no frame moves until a transform is attached. No ICE server is ever named. */
-  createConnection(): RTCPeerConnection {
-    const configuration = { bundlePolicy: 'max-bundle', iceServers: [], encodedInsertableStreams: true };
-    const connection = new RTCPeerConnection(configuration as RTCConfiguration);
-    this.#scope.onClose(() => connection.close());
-    return connection;
+  forgetPeer(device: string): void {
+    this.#command({ type: 'peerGone', device });
   }
 
   setOwnKey(key: MediaKey): void {

@@ -16,6 +16,7 @@ export interface FrameStreams {
 
 export type WorkerCommand =
   | { type: 'ownKey'; key: MediaKey }
+  | { type: 'peerGone'; device: string }
   | { type: 'peerKey'; device: string; key: MediaKey }
   | ({ type: 'streams'; route: FrameRoute } & FrameStreams);
 

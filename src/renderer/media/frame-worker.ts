@@ -1,5 +1,5 @@
 // Encrypts and decrypts the frames of one call. A frame that it cannot handle is dropped, never passed on.
-import { FrameOpener, FrameSealer, type TrackKind } from '../../core/sframe/media-frame.ts';
+import { FrameOpener, FrameSealer, TRACK_KINDS, type TrackKind } from '../../core/sframe/media-frame.ts';
 import type {
   DecryptionReport,
   EncodedFrame,
@@ -8,8 +8,7 @@ import type {
   WorkerCommand,
 } from './frame-protocol.ts';
 
-const KINDS = ['audio', 'video'] as const;
-const FAILURES_BEFORE_REPORT = 25;
+const FAILURES_BEFORE_REPORT = 50;
 
 type Convert = (frame: Uint8Array) => Promise<Uint8Array | undefined>;
 
@@ -24,12 +23,13 @@ function openerFor(device: string, kind: TrackKind): FrameOpener {
 
 function decrypter(device: string, kind: TrackKind): Convert {
   let failures = 0;
+  let reported: boolean | undefined;
   return async (frame) => {
     const plain = await openerFor(device, kind).open(frame);
-    const wasDecrypting = failures < FAILURES_BEFORE_REPORT;
     failures = plain ? 0 : failures + 1;
     const decrypting = failures < FAILURES_BEFORE_REPORT;
-    if (decrypting !== wasDecrypting) postMessage({ device, kind, decrypting } satisfies DecryptionReport);
+    if (decrypting !== reported) postMessage({ device, kind, decrypting } satisfies DecryptionReport);
+    reported = decrypting;
     return plain;
   };
 }
@@ -57,8 +57,9 @@ function pipe(route: FrameRoute, { readable, writable }: FrameStreams): void {
 
 addEventListener('message', ({ data: command }: MessageEvent<WorkerCommand>) => {
   if (command.type === 'streams') return pipe(command.route, command);
-  for (const kind of KINDS) {
+  for (const kind of TRACK_KINDS) {
     if (command.type === 'ownKey') sealers.set(kind, new FrameSealer(command.key, kind));
+    else if (command.type === 'peerGone') openers.delete(`${command.device}/${kind}`);
     else openerFor(command.device, kind).addKey(command.key);
   }
 });

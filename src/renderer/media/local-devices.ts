@@ -1,66 +1,111 @@
+import type { Settings } from '../../core/protocol/settings.ts';
 import type { Scope } from '../../core/scope.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
-import type { TrackKind } from '../../core/sframe/media-frame.ts';
+import { TRACK_KINDS, type TrackKind } from '../../core/sframe/media-frame.ts';
+import { constraintsFor, onDeviceChange } from './device-choice.ts';
 
-const CONSTRAINTS: Record<TrackKind, MediaStreamConstraints> = {
-  audio: { audio: { echoCancellation: true, noiseSuppression: true, autoGainControl: true } },
-  video: { video: { width: { ideal: 1280 }, height: { ideal: 720 }, frameRate: { ideal: 30 } } },
-};
+export type DeviceProblem = 'missing' | 'busy' | 'denied';
 
 export interface LocalDevice {
   /** What the user wants, whether or not it could be done. */
   wanted: boolean;
   track?: MediaStreamTrack;
-  unavailable: boolean;
+  problem?: DeviceProblem;
 }
 
 export type LocalState = Record<TrackKind, LocalDevice>;
 
-/** The microphone and camera of one call. Changes run one at a time. */
+export const NOTHING_WANTED: LocalState = {
+  audio: { wanted: false },
+  video: { wanted: false },
+  screen: { wanted: false },
+};
+
+const PROBLEMS: Record<string, DeviceProblem> = {
+  NotAllowedError: 'denied',
+  NotFoundError: 'missing',
+  OverconstrainedError: 'missing',
+};
+const SCREEN = { video: { frameRate: { max: 15 }, width: { max: 2560 }, height: { max: 1440 } } };
+
+/** The microphone, camera and shared screen of one call or test. Changes run one at a time. */
 export class LocalDevices {
   readonly #scope: Scope;
+  readonly #settings: () => Settings;
   readonly #onChange: (state: LocalState) => void;
   readonly #changes = new SerialQueue();
-  #state: LocalState = {
-    audio: { wanted: false, unavailable: false },
-    video: { wanted: false, unavailable: false },
-  };
+  readonly #openedWith = new WeakMap<MediaStreamTrack, string>();
+  #state = NOTHING_WANTED;
+  #isSuspended = false;
 
-  constructor(scope: Scope, onChange: (state: LocalState) => void) {
+  constructor(scope: Scope, settings: () => Settings, onChange: (state: LocalState) => void) {
     this.#scope = scope;
+    this.#settings = settings;
     this.#onChange = onChange;
+    scope.onClose(onDeviceChange(() => this.reconsider()));
+    scope.onClose(() => TRACK_KINDS.forEach((kind) => this.#state[kind].track?.stop()));
   }
 
-  /** Muting silences the microphone at once and keeps it open. Stopping video releases the camera. */
-  want(kind: TrackKind, wanted: boolean): Promise<void> {
-    this.#update(kind, { wanted, unavailable: false });
-    return this.#changes.run(() => this.#settle(kind));
+  /** Muting silences the microphone at once and keeps it open. Anything else that is not wanted is released. */
+  want(kind: TrackKind, wanted: boolean): void {
+    this.#update(kind, { wanted, problem: undefined });
+    void this.#changes.run(() => this.#settle(kind));
+  }
+
+  /** On hold, everything is released, and what was wanted is remembered. */
+  setSuspended(isSuspended: boolean): void {
+    if (this.#isSuspended === isSuspended) return;
+    this.#isSuspended = isSuspended;
+    this.#update('screen', { wanted: false });
+    this.reconsider();
+  }
+
+  /** The settings, or what is plugged in, have changed. */
+  reconsider(): void {
+    for (const kind of TRACK_KINDS) void this.#changes.run(() => this.#settle(kind));
   }
 
   async #settle(kind: TrackKind): Promise<void> {
+    const constraints = kind === 'screen' ? {} : await constraintsFor(kind, this.#settings());
     const { wanted, track } = this.#state[kind];
-    if (wanted && !track) return this.#open(kind);
-    if (!wanted && track && kind === 'video') {
+    const shouldBeOpen =
+      !this.#isSuspended && !this.#scope.isClosed() && (wanted || (kind === 'audio' && track !== undefined));
+    if (
+      shouldBeOpen &&
+      track?.readyState === 'live' &&
+      this.#openedWith.get(track) === JSON.stringify(constraints)
+    )
+      return;
+    if (track) {
       track.stop();
       this.#update(kind, { track: undefined });
     }
+    if (shouldBeOpen) await this.#open(kind, constraints);
   }
 
-  async #open(kind: TrackKind): Promise<void> {
-    if (this.#scope.isClosed()) return;
-    const stream = await navigator.mediaDevices.getUserMedia(CONSTRAINTS[kind]).catch(() => undefined);
-    const track = stream?.getTracks()[0];
-    this.#scope.onClose(() => track?.stop());
-    track?.addEventListener('ended', () => {
-      this.#update(kind, { track: undefined });
-      void this.#changes.run(() => this.#settle(kind));
-    });
-    this.#update(kind, { track, unavailable: !track });
+  async #open(kind: TrackKind, constraints: MediaTrackConstraints): Promise<void> {
+    const { mediaDevices } = navigator;
+    try {
+      const stream = await (kind === 'screen'
+        ? mediaDevices.getDisplayMedia(SCREEN)
+        : mediaDevices.getUserMedia({ [kind]: constraints }));
+      const [track] = stream.getTracks();
+      if (!track || this.#scope.isClosed()) return track?.stop();
+      if (kind === 'screen') track.contentHint = 'detail';
+      this.#openedWith.set(track, JSON.stringify(constraints));
+      // A shared window that closes stays unshared. An unplugged device gives way to another.
+      track.addEventListener('ended', () => (kind === 'screen' ? this.want(kind, false) : this.reconsider()));
+      this.#update(kind, { track, problem: undefined });
+    } catch (error) {
+      const problem = PROBLEMS[error instanceof DOMException ? error.name : ''] ?? 'busy';
+      this.#update(kind, kind === 'screen' ? { problem, wanted: false } : { problem });
+    }
   }
 
   #update(kind: TrackKind, change: Partial<LocalDevice>): void {
     const device = { ...this.#state[kind], ...change };
-    if (device.track) device.track.enabled = device.wanted;
+    // Before anyone else sees a new track, so that mute survives a change of microphone.
+    if (device.track) device.track.enabled = device.wanted && !this.#isSuspended;
     this.#state = { ...this.#state, [kind]: device };
     if (!this.#scope.isClosed()) this.#onChange(this.#state);
   }

@@ -1,115 +1,90 @@
 import type { JanusClient, JanusMessage, RoomHandle } from '../../core/protocol/janus-client.ts';
-import type { TrackKind } from '../../core/sframe/media-frame.ts';
-import type { FrameCrypto } from './frame-crypto.ts';
+import type { Scope } from '../../core/scope.ts';
+import { createConnection, type Link, type LinkPorts } from './link.ts';
+import { addTransceivers, Senders } from './senders.ts';
+import { describeToJanus, Subscription } from './subscription.ts';
 
-export interface RoomListener {
-  onTrack(track: MediaStreamTrack): void;
-  onConnected(): void;
-  onLost(cause: unknown): void;
-}
+const RESUBSCRIBE_MS = 500;
 
-/** One call's place in a Janus VideoRoom: a connection that publishes, and one that subscribes to the peer. */
-export class Room {
-  readonly #id: string;
+/** One stay in a Janus VideoRoom: a connection that publishes, and one for each other device. It ends with `scope`. */
+export class Room implements Link {
+  readonly publisher: RTCPeerConnection;
+  readonly #ports: LinkPorts;
   readonly #janus: JanusClient;
-  readonly #frames: FrameCrypto;
-  readonly #listener: RoomListener;
-  readonly #publisher: RTCPeerConnection;
-  readonly #senders: Record<TrackKind, RTCRtpSender>;
+  readonly #scope: Scope;
+  readonly #senders: Senders;
   readonly #feedOfDevice = new Map<string, string>();
-  #subscriber: RTCPeerConnection | undefined;
+  readonly #subscriptions = new Map<string, Subscription>();
+  #handle: RoomHandle | undefined;
   #privateId: number | undefined;
-  #peerDevice: string | undefined;
 
-  constructor(id: string, janus: JanusClient, frames: FrameCrypto, listener: RoomListener) {
-    this.#id = id;
+  constructor(ports: LinkPorts, janus: JanusClient, scope: Scope) {
+    this.#ports = ports;
     this.#janus = janus;
-    this.#frames = frames;
-    this.#listener = listener;
-    this.#publisher = this.#createConnection();
-    // Both are always negotiated, so that the camera can start later without a new offer.
-    this.#senders = { audio: this.#addSender('audio'), video: this.#addSender('video') };
-  }
-
-  send(kind: TrackKind, track: MediaStreamTrack | undefined): void {
-    const sender = this.#senders[kind];
-    sender.replaceTrack(track ?? null).catch((error: unknown) => this.#listener.onLost(error));
+    this.#scope = scope;
+    this.publisher = createConnection(ports, scope);
+    this.#senders = new Senders(addTransceivers(this.publisher, 'publish'), ports.frames);
+    scope.onClose(() => this.#subscriptions.forEach((subscription) => subscription.scope.close()));
   }
 
   async publish(): Promise<void> {
     const handle = await this.#janus.attach((event) => this.#onRoomEvent(event));
-    this.#onRoomEvent(await handle.send({ request: 'join', ptype: 'publisher', room: this.#id }));
-    const sdp = await describe(this.#publisher, handle);
-    const { jsep } = await handle.send({ request: 'publish' }, { type: 'offer', sdp, e2ee: true });
+    this.#onRoomEvent(await handle.send({ request: 'join', ptype: 'publisher', room: this.#ports.callId }));
+    const sdp = await describeToJanus(this.publisher, handle);
+    const { jsep } = await handle.send(
+      { request: 'publish' },
+      { type: 'offer', sdp, e2ee: true, rid_order: 'lmh' },
+    );
     if (jsep?.type !== 'answer') throw new Error('Janus sent no answer');
-    await this.#publisher.setRemoteDescription(jsep);
+    await this.publisher.setRemoteDescription(jsep);
+    this.#handle = handle;
+    this.sync();
   }
 
-  /** Call once the device's key is in the worker, so that the key frame a subscription starts with decrypts. */
-  listenTo(device: string): void {
-    this.#peerDevice = device;
-    this.#subscribeOnceReady();
+  sync(): void {
+    if (this.#scope.isClosed()) return;
+    const peers = this.#ports.peers();
+    if (this.#handle)
+      this.#senders.sync(this.#ports.local(), peers.length > 1).catch(() => this.#scope.close());
+    for (const [device, subscription] of this.#subscriptions) {
+      if (!peers.includes(device) || subscription.feed !== this.#feedOfDevice.get(device))
+        subscription.scope.close();
+    }
+    for (const device of peers) (this.#subscriptions.get(device) ?? this.#subscribe(device))?.sync();
   }
 
-  #createConnection(): RTCPeerConnection {
-    const connection = this.#frames.createConnection();
-    connection.addEventListener('connectionstatechange', () => {
-      if (connection.connectionState === 'failed') this.#listener.onLost('the connection failed');
-      const both = [this.#publisher, this.#subscriber];
-      if (both.every((each) => each?.connectionState === 'connected')) this.#listener.onConnected();
+  requestKeyFrame(): void {
+    this.#handle?.send({ request: 'configure', keyframe: true }).catch(() => this.#scope.close());
+  }
+
+  connectionOf(device: string): RTCPeerConnection | undefined {
+    const connection = this.#subscriptions.get(device)?.connection;
+    return [this.publisher, connection].every((each) => each?.connectionState === 'connected')
+      ? connection
+      : undefined;
+  }
+
+  #subscribe(device: string): Subscription | undefined {
+    const feed = this.#feedOfDevice.get(device);
+    if (!feed || this.#privateId === undefined) return undefined;
+    const subscription = new Subscription(this.#ports, device, feed);
+    this.#subscriptions.set(device, subscription);
+    subscription.scope.onClose(() => {
+      this.#subscriptions.delete(device);
+      this.#ports.onConnectionChange();
+      this.#scope.after(RESUBSCRIBE_MS, () => this.sync());
     });
-    return connection;
-  }
-
-  #addSender(kind: TrackKind): RTCRtpSender {
-    const transceiver = this.#publisher.addTransceiver(kind, { direction: 'sendonly' });
-    this.#frames.attach(transceiver.sender, { direction: 'send', kind });
-    // The frame format knows which bytes to leave readable for these codecs only.
-    const codecs = RTCRtpReceiver.getCapabilities(kind)?.codecs ?? [];
-    transceiver.setCodecPreferences(codecs.filter(({ mimeType }) => /\/(opus|vp8|rtx)$/i.test(mimeType)));
-    return transceiver.sender;
+    subscription.open(this.#janus, this.#privateId).catch(() => subscription.scope.close());
+    return subscription;
   }
 
   #onRoomEvent({ janus, plugindata }: JanusMessage): void {
-    if (janus === 'hangup') return this.#listener.onLost('Janus hung up');
-    this.#privateId ??= plugindata?.data.private_id;
-    for (const { id, display } of plugindata?.data.publishers ?? [])
-      if (display) this.#feedOfDevice.set(display, id);
-    this.#subscribeOnceReady();
+    if (janus === 'hangup') return this.#scope.close();
+    const { private_id, publishers = [], leaving, unpublished } = plugindata?.data ?? {};
+    this.#privateId ??= private_id;
+    for (const [device, feed] of this.#feedOfDevice)
+      if (feed === leaving || feed === unpublished) this.#feedOfDevice.delete(device);
+    for (const { id, display } of publishers) if (display) this.#feedOfDevice.set(display, id);
+    this.sync();
   }
-
-  #subscribeOnceReady(): void {
-    const device = this.#peerDevice;
-    const feed = device && this.#feedOfDevice.get(device);
-    if (!feed || this.#privateId === undefined || this.#subscriber) return;
-    this.#subscriber = this.#createConnection();
-    this.#subscribe(this.#subscriber, device, feed).catch((error: unknown) => this.#listener.onLost(error));
-  }
-
-  async #subscribe(connection: RTCPeerConnection, device: string, feed: string): Promise<void> {
-    // Whatever Janus says about a stream, it is decrypted.
-    connection.addEventListener('track', ({ receiver, track }) => {
-      this.#frames.attach(receiver, { direction: 'receive', device, kind: track.kind as TrackKind });
-      this.#listener.onTrack(track);
-    });
-    const handle = await this.#janus.attach(({ janus, jsep }) => {
-      // A feed's streams never change, so a new offer means that the peer has stopped publishing.
-      if (janus === 'hangup' || jsep) this.#listener.onLost('the peer left the room');
-    });
-    const joining = { request: 'join', ptype: 'subscriber', room: this.#id, private_id: this.#privateId };
-    const { jsep } = await handle.send({ ...joining, streams: [{ feed }] });
-    if (jsep?.type !== 'offer') throw new Error('Janus sent no offer');
-    await connection.setRemoteDescription(jsep);
-    await handle.send({ request: 'start' }, { type: 'answer', sdp: await describe(connection, handle) });
-  }
-}
-
-/** Makes the local offer or answer, and sends candidates as they are found. */
-async function describe(connection: RTCPeerConnection, handle: RoomHandle): Promise<string | undefined> {
-  connection.addEventListener('icecandidate', ({ candidate }) => {
-    // Janus learns an address from the first packet anyway, so a lost candidate costs nothing.
-    handle.trickle(candidate?.candidate ? candidate.toJSON() : { completed: true }).catch(() => undefined);
-  });
-  await connection.setLocalDescription();
-  return connection.localDescription?.sdp;
 }

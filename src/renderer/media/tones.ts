@@ -1,6 +1,7 @@
-import type { CallView } from '../../core/protocol/app-state.ts';
+import type { AppState } from '../../core/protocol/app-state.ts';
 import { Scope } from '../../core/scope.ts';
 import { appState } from '../app-state.ts';
+import { playThrough } from './device-choice.ts';
 
 interface Tone {
   periodMs: number;
@@ -13,15 +14,19 @@ const RING: Tone = {
 };
 const RING_BACK: Tone = { periodMs: 4000, notes: [{ hertz: 425, at: 0, seconds: 1.4 }] };
 
-function toneFor(call: CallView | null | undefined): Tone | undefined {
+const WAITING: Tone = { periodMs: 5000, notes: [0, 0.3].map((at) => ({ hertz: 425, at, seconds: 0.15 })) };
+
+function toneFor({ call, otherCall }: AppState): Tone | undefined {
+  if (otherCall?.phase.name === 'ringing') return WAITING;
   if (!call) return undefined;
   const { phase, direction } = call;
   if (phase.name === 'ringing' || (phase.name === 'keysChanged' && direction === 'incoming')) return RING;
   return phase.name === 'calling' && phase.ringing ? RING_BACK : undefined;
 }
 
-function play(tone: Tone, scope: Scope): void {
+function play(tone: Tone, speaker: string, scope: Scope): void {
   const context = new AudioContext();
+  void playThrough(context, speaker);
   scope.onClose(() => void context.close());
   const playOnce = (): void => {
     for (const { hertz, at, seconds } of tone.notes) {
@@ -39,13 +44,20 @@ function play(tone: Tone, scope: Scope): void {
   scope.every(tone.periodMs, playOnce);
 }
 
+export function playTestTone(speaker: string): void {
+  const scope = new Scope();
+  play(RING, speaker, scope);
+  scope.after(RING.periodMs / 1.5, () => scope.close());
+}
+
 export function ringWithCalls(): void {
   let playing: { tone?: Tone; scope: Scope } = { scope: new Scope() };
   appState.subscribe(() => {
-    const tone = toneFor(appState.get()?.call);
+    const state = appState.get();
+    const tone = state && toneFor(state);
     if (tone === playing.tone) return;
     playing.scope.close();
     playing = { tone, scope: new Scope() };
-    if (tone) play(tone, playing.scope);
+    if (tone) play(tone, tone === RING ? state.settings.ringer : state.settings.speaker, playing.scope);
   });
 }

@@ -11,8 +11,14 @@ interface Invitation extends InvitationPreview {
   link: string;
 }
 
-function PasteInvitation({ onRead }: { onRead: (invitation: Invitation) => void }): ReactNode {
-  const [link, setLink] = useState('');
+function PasteInvitation({
+  opened = '',
+  onRead,
+}: {
+  opened?: string;
+  onRead: (invitation: Invitation) => void;
+}): ReactNode {
+  const [link, setLink] = useState(opened);
   const { send, failure } = useRequest();
   const read = async (): Promise<void> => {
     const result = await send('invitation.preview', { link });
@@ -72,12 +78,12 @@ function ConfirmServer({ invitation, onBack }: { invitation: Invitation; onBack:
   );
 }
 
-export function Join(): ReactNode {
+export function Join({ openedLink }: { openedLink: string | undefined }): ReactNode {
   const [invitation, setInvitation] = useState<Invitation>();
   const back = (): void => setInvitation(undefined);
   return (
     <main className="setup">
-      {!invitation && <PasteInvitation onRead={setInvitation} />}
+      {!invitation && <PasteInvitation opened={openedLink} onRead={setInvitation} />}
       {invitation?.isForDevice === false && <ConfirmServer invitation={invitation} onBack={back} />}
       {invitation?.isForDevice && (
         <LinkThisDevice {...invitation} handle={invitation.handle ?? ''} onBack={back} />

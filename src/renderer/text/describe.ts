@@ -55,6 +55,7 @@ export function describeCallProblem(problem: CallProblem, handle: string): Notic
     case 'serverUnreachable':
       return { title: text.gate.callFailed, body: text.failure.unreachable };
     case 'mediaUnavailable':
+    case 'noRelay':
     case 'notAContact':
       return { title: text.gate.callFailed, body: text.serverError[problem.kind] };
   }

@@ -25,13 +25,19 @@ export function Avatar({ person, large = false }: { person: Person; large?: bool
 }
 
 /** A display name is not vouched for, so it never stands without the handle. */
-export function Portrait({ person }: { person: Person }): ReactNode {
+export function Portrait({
+  person,
+  heading: Name = 'h1',
+}: {
+  person: Person;
+  heading?: 'h1' | 'strong';
+}): ReactNode {
   return (
     <div className="portrait">
       <Avatar person={person} large />
-      <h1>
+      <Name>
         <bdi>{person.displayName}</bdi>
-      </h1>
+      </Name>
       <p className="handle">@{person.handle}</p>
     </div>
   );

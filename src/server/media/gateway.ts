@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { WebSocket } from 'ws';
 import { z } from 'zod';
 import { messageOf, parseValue, tryJson } from '../../core/parse.ts';
-import { ApiError } from '../../core/protocol/api.ts';
+
 import { janusMessageSchema } from '../../core/protocol/janus-client.ts';
 import { randomIdSchema } from '../../core/protocol/names.ts';
 import { textOf } from '../../net/message-text.ts';
@@ -10,7 +10,7 @@ import { callerOf, perMinute } from '../api/access.ts';
 import { closeWhenRevoked } from '../revocation.ts';
 import type { Services } from '../services.ts';
 import { RateWindow, sendOrDrop } from '../socket-limits.ts';
-import { membersOf } from '../store/calls.ts';
+import { requireMember } from '../store/calls.ts';
 import { RequestFilter, transactionSchema } from './request-filter.ts';
 import type { Rooms } from './rooms.ts';
 
@@ -55,6 +55,8 @@ async function serve(member: WebSocket, rooms: Rooms, callId: string, device: st
     janus.close();
     return member.terminate();
   }
+  // An app races several sockets and uses one, so its place is taken at the first request, not at the upgrade.
+  member.once('message', () => rooms.takePlace(callId, device, janus));
   bridge(member, janus, new RequestFilter(callId, device), rooms.apiSecret);
   member.resume();
 }
@@ -62,11 +64,8 @@ async function serve(member: WebSocket, rooms: Rooms, callId: string, device: st
 /** `/janus?call=ID`: Janus's own protocol, for the members of that call. */
 export function janusGateway(app: FastifyInstance, services: Services): void {
   const { db, rooms } = services;
-  const preValidation = async (request: FastifyRequest): Promise<void> => {
-    if (!(await membersOf(db, callIdOf(request))).includes(callerOf(request).handle)) {
-      throw new ApiError('notFound', 'you are not in this call');
-    }
-  };
+  const preValidation = (request: FastifyRequest): Promise<void> =>
+    requireMember(db, callIdOf(request), callerOf(request).handle);
   app.get('/janus', { ...perMinute(120), websocket: true, preValidation }, async (socket, request) => {
     if (!rooms) return socket.terminate();
     const { device } = callerOf(request);

@@ -3,7 +3,7 @@ import { InvalidInput, parseJson } from '../../core/parse.ts';
 import { VIDEOROOM_PLUGIN, type JanusMessage } from '../../core/protocol/janus-client.ts';
 
 const MAX_SESSIONS = 2;
-const MAX_HANDLES = 256;
+const MAX_HANDLES = 1024;
 
 // z.object drops the fields that it does not name, so "record", "secret" and the like never reach Janus.
 const join = z.object({ room: z.string() });
@@ -15,7 +15,21 @@ const bodySchema = z.union([
     private_id: z.int(),
     streams: z.array(z.object({ feed: z.string(), mid: z.string().optional() })).max(64),
   }),
-  z.object({ request: z.enum(['publish', 'configure', 'start', 'unpublish', 'leave']) }),
+  z.object({ request: z.enum(['publish', 'start', 'unpublish', 'leave']) }),
+  z.object({
+    request: z.literal('configure'),
+    keyframe: z.boolean().optional(),
+    streams: z
+      .array(
+        z.object({
+          mid: z.string().max(32),
+          send: z.boolean().optional(),
+          substream: z.int().min(0).max(2).optional(),
+        }),
+      )
+      .max(8)
+      .optional(),
+  }),
 ]);
 
 const candidateSchema = z.union([
@@ -37,7 +51,12 @@ const requestSchema = z.discriminatedUnion('janus', [
     janus: z.literal('message'),
     body: bodySchema,
     jsep: z
-      .object({ type: z.enum(['offer', 'answer']), sdp: z.string(), e2ee: z.boolean().optional() })
+      .object({
+        type: z.enum(['offer', 'answer']),
+        sdp: z.string(),
+        e2ee: z.boolean().optional(),
+        rid_order: z.literal('lmh').optional(),
+      })
       .optional(),
   }),
 ]);

@@ -1,16 +1,20 @@
 import type { WebSocket } from 'ws';
+import { MAX_CALL_SIZE } from '../../core/call/member.ts';
 import { JanusClient, JanusError } from '../../core/protocol/janus-client.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
 import { textOf } from '../../net/message-text.ts';
 import type { JanusProcess } from './janus-process.ts';
 
 const ROOM_EXISTS = 427;
-const MAX_PUBLISHERS = 32;
+// The old feed of someone who is reconnecting may linger for a moment.
+const MAX_PUBLISHERS = 2 * MAX_CALL_SIZE;
 
 /** A Janus room for each call: made when a member connects, destroyed when the last one has gone. */
 export class Rooms {
   readonly #janus: JanusProcess;
   readonly #open = new Map<string, { visitors: number; changes: SerialQueue }>();
+
+  readonly #places = new Map<string, WebSocket>();
 
   constructor(janus: JanusProcess) {
     this.#janus = janus;
@@ -42,6 +46,14 @@ export class Rooms {
       throw error;
     }
     return socket;
+  }
+
+  /** A device that comes back after an outage replaces its old connection, whose dead feed would otherwise stay. */
+  takePlace(callId: string, device: string, socket: WebSocket): void {
+    const place = `${callId}/${device}`;
+    this.#places.get(place)?.terminate();
+    this.#places.set(place, socket);
+    socket.once('close', () => this.#places.get(place) === socket && this.#places.delete(place));
   }
 
   async #create(callId: string): Promise<void> {

@@ -11,6 +11,10 @@ export class Bus {
     this.#emitter.emit(destinationOf(to), message);
   }
 
+  isOnline(handle: string): boolean {
+    return this.#emitter.listenerCount(destinationOf({ handle })) > 0;
+  }
+
   cutOff(device: string): void {
     this.#emitter.emit(`cut-off/${device}`);
   }

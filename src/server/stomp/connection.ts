@@ -2,12 +2,14 @@ import type { FastifyBaseLogger } from 'fastify';
 import type { WebSocket } from 'ws';
 import { InvalidInput } from '../../core/parse.ts';
 import type { Address } from '../../core/protocol/names.ts';
-import { HEARTBEAT_MS, queueOf } from '../../core/protocol/signaling.ts';
+import { HEARTBEAT_MS, queueOf, type QueueMessage } from '../../core/protocol/signaling.ts';
 import { Scope } from '../../core/scope.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
 import type { Services } from '../services.ts';
 import { RateWindow, sendOrDrop } from '../socket-limits.ts';
 import { encodeFrame, FrameReader, type Frame } from './frame.ts';
+import { takeWaitingInvites } from '../store/waiting-invites.ts';
+import { announcePresence } from './presence.ts';
 import { relay } from './relay.ts';
 
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -27,7 +29,8 @@ export class StompConnection {
   readonly #scope = new Scope();
   readonly #reader = new FrameReader();
   readonly #inOrder = new SerialQueue();
-  readonly #rate = new RateWindow(500, 10_000);
+  readonly #rate = new RateWindow(2000, 10_000);
+  readonly #logger: FastifyBaseLogger;
   #silenceTimer: NodeJS.Timeout | undefined;
   #subscription: { id: string; cancel: () => void } | undefined;
   #connected = false;
@@ -37,6 +40,7 @@ export class StompConnection {
     this.#socket = socket;
     this.#device = device;
     this.#services = services;
+    this.#logger = logger;
     this.#expectDataEvery(CONNECT_TIMEOUT_MS);
     this.#scope.onClose(() => {
       clearTimeout(this.#silenceTimer);
@@ -68,7 +72,7 @@ export class StompConnection {
     if (!this.#connected) return this.#connect(frame);
     if (frame.command === 'SEND')
       await relay(this.#services, this.#device, required(frame, 'destination'), frame.body);
-    else if (frame.command === 'SUBSCRIBE') this.#subscribe(frame);
+    else if (frame.command === 'SUBSCRIBE') await this.#subscribe(frame);
     else if (frame.command === 'UNSUBSCRIBE') this.#unsubscribe(frame);
     else if (frame.command !== 'DISCONNECT') throw new InvalidInput(`${frame.command} is not supported`);
 
@@ -92,16 +96,29 @@ export class StompConnection {
     this.#send('CONNECTED', { version: '1.2', 'heart-beat': `${HEARTBEAT_MS},${HEARTBEAT_MS}` });
   }
 
-  #subscribe(frame: Frame): void {
+  async #subscribe(frame: Frame): Promise<void> {
     const [id, destination] = [required(frame, 'id'), required(frame, 'destination')];
     if (destination !== queueOf(this.#device.device))
       throw new InvalidInput('you can subscribe only to your own queue');
     if (this.#subscription) throw new InvalidInput('you are already subscribed');
-    const cancel = this.#services.bus.subscribe(this.#device, (message) => {
+    const deliver = (message: QueueMessage): void => {
       const headers = { subscription: id, destination, 'message-id': String(++this.#delivered) };
       this.#send('MESSAGE', { ...headers, 'content-type': 'application/json' }, JSON.stringify(message));
-    });
+    };
+    const unsubscribe = this.#services.bus.subscribe(this.#device, deliver);
+    const cancel = (): void => {
+      unsubscribe();
+      this.#announcePresence();
+    };
     this.#subscription = { id, cancel };
+    this.#announcePresence();
+    for (const message of await takeWaitingInvites(this.#services.db, this.#device.device)) deliver(message);
+  }
+
+  #announcePresence(): void {
+    announcePresence(this.#services, this.#device.handle).catch((error: unknown) =>
+      this.#logger.debug({ err: error }, 'presence was not announced'),
+    );
   }
 
   #unsubscribe(frame: Frame): void {

@@ -3,8 +3,9 @@ import { InvalidInput, parseJson } from '../../core/parse.ts';
 import type { Address } from '../../core/protocol/names.ts';
 import { destinationOf, envelopeSchema } from '../../core/protocol/signaling.ts';
 import type { Services } from '../services.ts';
-import { membersOf } from '../store/calls.ts';
+import { everInCall } from '../store/calls.ts';
 import { statusBetween } from '../store/contacts.ts';
+import { trackInvites } from '../store/waiting-invites.ts';
 
 /** Passes a call message on, if the sender may reach its addressee. The addressee checks the signature. */
 export async function relay(
@@ -14,16 +15,17 @@ export async function relay(
   body: string,
 ): Promise<void> {
   const envelope = parseJson(envelopeSchema, body);
-  const { callId, from, to } = parseJson(routingSchema, envelope.payload);
-  if (from.handle !== sender.handle || from.device !== sender.device) {
+  const routing = parseJson(routingSchema, envelope.payload);
+  const { callId, from, to } = routing;
+  if (from.handle !== sender.handle || from.device !== sender.device)
     throw new InvalidInput('the message names another sender');
-  }
   if (destination !== destinationOf(to)) throw new InvalidInput('the destination is not the addressee');
   if ((await statusBetween(db, sender.handle, to.handle)) !== 'accepted') {
-    const members = await membersOf(db, callId);
-    if (!members.includes(sender.handle) || !members.includes(to.handle)) {
+    const members = (await everInCall(db, callId)).map(({ handle }) => handle);
+    if (routing.body.type === 'invite' || !members.includes(sender.handle) || !members.includes(to.handle)) {
       throw new InvalidInput('you can reach only your contacts and the members of your call');
     }
   }
+  await trackInvites(db, routing, envelope);
   bus.publish(to, envelope);
 }

@@ -4,7 +4,7 @@ import type { Database } from './schema.ts';
 
 type Status = Contact['status'];
 
-const MIRRORED: Record<Status, Status> = { accepted: 'accepted', incoming: 'outgoing', outgoing: 'incoming' };
+const MIRRORED = { accepted: 'accepted', outgoing: 'incoming' } as const;
 
 export async function statusBetween(db: Database, owner: string, peer: string): Promise<Status | undefined> {
   const row = await db
@@ -16,12 +16,19 @@ export async function statusBetween(db: Database, owner: string, peer: string): 
   return row?.status;
 }
 
-async function setStatus(db: Database, owner: string, peer: string, status: Status): Promise<void> {
+async function setStatus(
+  db: Database,
+  owner: string,
+  peer: string,
+  status: keyof typeof MIRRORED,
+): Promise<void> {
+  // A request to someone who has blocked the sender looks sent, and never arrives.
+  const isBlocked = (await statusBetween(db, peer, owner)) === 'blocked';
   await db
     .insertInto('contacts')
     .values([
       { owner, peer, status },
-      { owner: peer, peer: owner, status: MIRRORED[status] },
+      { owner: peer, peer: owner, status: isBlocked ? 'blocked' : MIRRORED[status] },
     ])
     .onConflict((conflict) =>
       conflict
@@ -45,7 +52,7 @@ export async function listContacts(db: Database, owner: string): Promise<Contact
   const contacts = new Map<string, Contact>();
   for (const { peer, status, display_name, id } of rows) {
     // Asking for a handle does not reveal its owner's name.
-    const displayName = status === 'outgoing' ? peer : display_name;
+    const displayName = status === 'outgoing' || status === 'blocked' ? peer : display_name;
     const contact = contacts.get(peer) ?? { handle: peer, displayName, status, publicKeyHashs: [] };
     if (status === 'accepted' && id) contact.publicKeyHashs.push(publicKeyHash(id));
     contacts.set(peer, contact);
@@ -74,12 +81,13 @@ export async function declineContact(db: Database, owner: string, peer: string):
   await removeContact(db, owner, peer);
 }
 
-/** Also withdraws a request. */
+/** Also withdraws a request, and lifts one's own block, but never the other side's. */
 export async function removeContact(db: Database, owner: string, peer: string): Promise<void> {
   await db
     .deleteFrom('contacts')
     .where('owner', 'in', [owner, peer])
     .where('peer', 'in', [owner, peer])
+    .where((where) => where.or([where('owner', '=', owner), where('status', '!=', 'blocked')]))
     .execute();
 }
 
@@ -91,4 +99,12 @@ export async function acceptedContactsOf(db: Database, owner: string): Promise<s
     .where('status', '=', 'accepted')
     .execute();
   return rows.map(({ peer }) => peer);
+}
+
+/** The other side sees only that it is no longer a contact. */
+export async function blockContact(db: Database, owner: string, peer: string): Promise<void> {
+  if (owner === peer || !(await findAccount(db, peer)))
+    throw new ApiError('unknownHandle', 'nobody else has this handle');
+  await removeContact(db, owner, peer);
+  await db.insertInto('contacts').values({ owner, peer, status: 'blocked' }).execute();
 }

@@ -39,7 +39,12 @@ export const MIGRATIONS: Record<string, Migration> = {
     'create index calls_by_expiry on calls (expires_at)',
     `create table call_members (
        call_id text not null references calls on delete cascade, handle text not null references accounts,
-       primary key (call_id, handle))`,
+       left_at bigint, primary key (call_id, handle))`,
+    `create table waiting_invites (
+       device text not null references devices, call_id text not null, callee text not null, caller text not null,
+       envelope text not null, sent_at bigint not null, ended_at bigint, primary key (device, call_id))`,
+    'create index waiting_invites_by_call on waiting_invites (call_id)',
+    'create index waiting_invites_by_age on waiting_invites (sent_at)',
 
     `create table pin_reports (
        id text primary key, device text not null references devices, received_at bigint not null,

@@ -39,7 +39,16 @@ export interface Tables {
   contacts: { owner: string; peer: string; status: Contact['status'] };
   pin_reports: { id: string; device: string; received_at: number; report: string };
   calls: { id: string; expires_at: number };
-  call_members: { call_id: string; handle: string };
+  call_members: { call_id: string; handle: string; left_at: number | null };
+  waiting_invites: {
+    device: string;
+    call_id: string;
+    callee: string;
+    caller: string;
+    envelope: string;
+    sent_at: number;
+    ended_at: number | null;
+  };
   log_entries: { position: number; vrf_hash: Uint8Array; public_key: Uint8Array; vrf_proof: Uint8Array };
   /** The hash of every complete subtree. */
   log_hashes: { level: number; position: number; hash: Uint8Array };

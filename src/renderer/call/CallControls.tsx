@@ -1,0 +1,92 @@
+import {
+  Mic,
+  MicOff,
+  Pause,
+  PhoneOff,
+  Play,
+  ScreenShare,
+  ScreenShareOff,
+  UserPlus,
+  Video,
+  VideoOff,
+} from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import { MAX_CALL_SIZE } from '../../core/call/member.ts';
+import type { CallView, ContactView } from '../../core/protocol/app-state.ts';
+import { text } from '../../core/text/en.ts';
+import { tell } from '../bridge.ts';
+import type { LocalDevices, LocalState } from '../media/local-devices.ts';
+import { PersonPicker, ScreenPicker } from './Pickers.tsx';
+import { RoundButton } from './RoundButton.tsx';
+
+interface CallControlsProps {
+  call: CallView;
+  contacts: ContactView[];
+  devices: LocalDevices;
+  local: LocalState;
+}
+
+export function CallControls({ call, contacts, devices, local }: CallControlsProps): ReactNode {
+  const [picking, setPicking] = useState<'screen' | 'person'>();
+  const { id: callId, isHeld } = call;
+  const [microphone, camera, screen] = [local.audio, local.video, local.screen].map(
+    ({ wanted, problem }) => wanted && !problem,
+  );
+  const canAdd = call.via === 'janus' && call.members.length < MAX_CALL_SIZE - 1;
+  return (
+    <div className="controls">
+      {!isHeld && (
+        <>
+          <RoundButton
+            shortcut="mute"
+            icon={microphone ? Mic : MicOff}
+            label={microphone ? text.call.mute : text.call.unmute}
+            look={microphone ? 'plain' : 'lit'}
+            onClick={() => devices.want('audio', !microphone)}
+          />
+          <RoundButton
+            shortcut="camera"
+            icon={camera ? Video : VideoOff}
+            label={camera ? text.call.cameraOff : text.call.cameraOn}
+            onClick={() => devices.want('video', !camera)}
+          />
+          <RoundButton
+            shortcut="share"
+            icon={screen ? ScreenShareOff : ScreenShare}
+            label={screen ? text.call.stopSharing : text.call.share}
+            look={screen ? 'lit' : 'plain'}
+            onClick={() => (screen ? devices.want('screen', false) : setPicking('screen'))}
+          />
+          {canAdd && (
+            <RoundButton icon={UserPlus} label={text.call.add} onClick={() => setPicking('person')} />
+          )}
+        </>
+      )}
+      <RoundButton
+        shortcut="hold"
+        icon={isHeld ? Play : Pause}
+        label={isHeld ? text.call.resume : text.call.hold}
+        look={isHeld ? 'lit' : 'plain'}
+        onClick={() => tell('call.hold', { callId, isHeld: !isHeld })}
+      />
+      <RoundButton
+        shortcut="hangUp"
+        icon={PhoneOff}
+        label={text.call.hangUp}
+        look="stop"
+        onClick={() => tell('call.hangUp', { callId })}
+      />
+      {picking === 'person' && (
+        <PersonPicker call={call} contacts={contacts} onClose={() => setPicking(undefined)} />
+      )}
+      {picking === 'screen' && (
+        <ScreenPicker
+          onClose={(isChosen) => {
+            setPicking(undefined);
+            if (isChosen) devices.want('screen', true);
+          }}
+        />
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,65 @@
+import { useEffect, useState, type ReactNode } from 'react';
+import type { CallView, ContactView } from '../../core/protocol/app-state.ts';
+import type { ScreenSource } from '../../core/protocol/ipc.ts';
+import { text } from '../../core/text/en.ts';
+import { bridge, tell } from '../bridge.ts';
+import { ContactList } from '../contacts/ContactList.tsx';
+import { Dialog } from '../widgets/Dialog.tsx';
+import { Field } from '../widgets/Form.tsx';
+
+export function ScreenPicker({ onClose }: { onClose: (isChosen: boolean) => void }): ReactNode {
+  const [sources, setSources] = useState<ScreenSource[]>();
+  useEffect(
+    () => void bridge.request('screen.list', {}).then((result) => setSources(result.ok ? result.value : [])),
+    [],
+  );
+  return (
+    <Dialog title={text.call.shareTitle} onCancel={() => onClose(false)}>
+      {sources?.length === 0 && <p>{text.call.deviceProblem.screen.denied}</p>}
+      <div className="sources">
+        {sources?.map(({ id, name, thumbnail }) => (
+          <button
+            key={id}
+            onClick={() => void bridge.request('screen.choose', { id }).then(({ ok }) => onClose(ok))}
+          >
+            <img src={thumbnail} alt="" />
+            <bdi>{name}</bdi>
+          </button>
+        ))}
+      </div>
+      <div className="actions">
+        <button onClick={() => onClose(false)}>{text.cancel}</button>
+      </div>
+    </Dialog>
+  );
+}
+
+export function PersonPicker({
+  call,
+  contacts,
+  onClose,
+}: {
+  call: CallView;
+  contacts: ContactView[];
+  onClose: () => void;
+}): ReactNode {
+  const [query, setQuery] = useState('');
+  const available = contacts.filter(
+    ({ handle, status }) => status === 'accepted' && !call.members.some((member) => member.handle === handle),
+  );
+  const add = (handle: string): void => {
+    tell('call.addPerson', { callId: call.id, handle });
+    onClose();
+  };
+  return (
+    <Dialog title={text.call.addTitle} onCancel={onClose}>
+      <Field label={text.contacts.search} value={query} onChange={setQuery} required={false} />
+      <div className="choices">
+        <ContactList contacts={available} query={query} empty={text.call.nobodyToAdd} onChoose={add} />
+      </div>
+      <div className="actions">
+        <button onClick={onClose}>{text.cancel}</button>
+      </div>
+    </Dialog>
+  );
+}

@@ -1,0 +1,57 @@
+import type { MediaPlan } from '../../core/protocol/ipc.ts';
+import type { Scope } from '../../core/scope.ts';
+import type { TrackKind } from '../../core/sframe/media-frame.ts';
+import type { FrameCrypto } from './frame-crypto.ts';
+import type { LocalState } from './local-devices.ts';
+
+/** How large a picture is on screen. Absent when it is not on screen at all. */
+export type Demand = Partial<Record<'video' | 'screen', 'small' | 'large'>>;
+
+/** What a link should be doing now. It reads these whenever it is told to `sync`. */
+export interface LinkPorts {
+  callId: string;
+  scope: Scope;
+  plan: MediaPlan;
+  frames: FrameCrypto;
+  local: () => LocalState;
+  /** The devices whose keys are in the worker. */
+  peers: () => string[];
+  demandOf: (device: string) => Demand;
+  onTrack: (device: string, kind: TrackKind, track: MediaStreamTrack) => void;
+  onConnectionChange: () => void;
+}
+
+/** The way that a call's media travels. It mends itself until its scope closes. */
+export interface Link {
+  sync(): void;
+  requestKeyFrame(): void;
+  /** The connection that this device's media arrives on, if both directions are up. */
+  connectionOf(device: string): RTCPeerConnection | undefined;
+}
+
+export function createConnection({ plan, onConnectionChange }: LinkPorts, scope: Scope): RTCPeerConnection {
+  const configuration = {
+    bundlePolicy: 'max-bundle',
+    // Only ever the server's own relay: no public STUN.
+    iceServers: plan.relay ? [plan.relay] : [],
+    iceTransportPolicy: plan.relayOnly ? 'relay' : 'all',
+    // With this, no frame moves until a transform is attached.
+    encodedInsertableStreams: true,
+  };
+  const connection = new RTCPeerConnection(configuration as RTCConfiguration);
+  connection.addEventListener('connectionstatechange', onConnectionChange);
+  scope.onClose(() => connection.close());
+  return connection;
+}
+
+/** Closes `scope` when the connection breaks, or is not made in time. Starting afresh is quicker than ICE's own repair. */
+export function closeWhenBroken(connection: RTCPeerConnection, scope: Scope, patienceMs: number): void {
+  scope.after(patienceMs, () => connection.connectionState !== 'connected' && scope.close());
+  connection.addEventListener('connectionstatechange', () => {
+    if (connection.connectionState === 'disconnected' || connection.connectionState === 'failed')
+      scope.close();
+  });
+}
+
+/** Short at first, so that a retry comes soon after the network; longer later, so that a slow network gets through. */
+export const patienceFor = (failures: number): number => Math.min(4000 + 2000 * failures, 12_000);

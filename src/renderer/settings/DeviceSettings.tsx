@@ -1,0 +1,127 @@
+import { useEffect, useId, useState, type ReactNode } from 'react';
+import type { Settings } from '../../core/protocol/settings.ts';
+import { Scope } from '../../core/scope.ts';
+import { text } from '../../core/text/en.ts';
+import { currentSettings } from '../app-state.ts';
+import { bridge, tell } from '../bridge.ts';
+import { TrackPlayer } from '../call/TrackPlayer.tsx';
+import { onDeviceChange } from '../media/device-choice.ts';
+import { LevelMeter } from '../media/level-meter.ts';
+import { LocalDevices, NOTHING_WANTED } from '../media/local-devices.ts';
+import { playTestTone } from '../media/tones.ts';
+
+const ROLES = {
+  microphone: 'audioinput',
+  speaker: 'audiooutput',
+  ringer: 'audiooutput',
+  camera: 'videoinput',
+} as const;
+type Role = keyof typeof ROLES;
+
+const METER_MS = 80;
+
+function Picker({
+  role,
+  chosen,
+  devices,
+}: {
+  role: Role;
+  chosen: string;
+  devices: MediaDeviceInfo[];
+}): ReactNode {
+  const id = useId();
+  const labels = devices
+    .filter(({ kind, deviceId, label }) => kind === ROLES[role] && label && deviceId !== 'default')
+    .map(({ label }) => label);
+  return (
+    <li className="setting">
+      <label htmlFor={id}>{text.settings.device[role]}</label>
+      {ROLES[role] === 'audiooutput' && (
+        <button
+          className="quiet"
+          aria-label={text.settings.playThrough(text.settings.device[role])}
+          onClick={() => playTestTone(chosen)}
+        >
+          {text.settings.play}
+        </button>
+      )}
+      <select
+        id={id}
+        value={chosen}
+        onChange={(event) => tell('settings.change', { [role]: event.target.value })}
+      >
+        <option value="">{text.settings.systemDefault}</option>
+        {[...new Set(labels)].map((label) => (
+          <option key={label} value={label}>
+            {label}
+          </option>
+        ))}
+        {chosen && !labels.includes(chosen) && (
+          <option value={chosen}>{text.settings.unplugged(chosen)}</option>
+        )}
+      </select>
+    </li>
+  );
+}
+
+/** Opens the chosen microphone and camera for as long as it is on screen. Nothing leaves the computer. */
+function DeviceTest(): ReactNode {
+  const [local, setLocal] = useState(NOTHING_WANTED);
+  const [level, setLevel] = useState(0);
+  useEffect(() => {
+    const scope = new Scope();
+    const meter = new LevelMeter(scope);
+    let microphone: MediaStreamTrack | undefined;
+    const devices = new LocalDevices(scope, currentSettings, (next) => {
+      microphone = next.audio.track;
+      setLocal(next);
+    });
+    devices.want('audio', true);
+    devices.want('video', true);
+    scope.every(METER_MS, () => setLevel(meter.levelOf(microphone)));
+    scope.onClose(bridge.on('state', ({ settings }) => settings && setTimeout(() => devices.reconsider())));
+    scope.onClose(() => tell('capture.endTest', {}));
+    return () => scope.close();
+  }, []);
+  return (
+    <>
+      <meter aria-label={text.settings.level} value={Math.sqrt(level)} />
+      {local.video.track && (
+        <TrackPlayer track={local.video.track} label={text.call.ownPicture} className="preview" />
+      )}
+      {(['audio', 'video'] as const).map(
+        (kind) =>
+          local[kind].problem && (
+            <p key={kind} className="notice">
+              {text.call.deviceProblem[kind][local[kind].problem]}
+            </p>
+          ),
+      )}
+    </>
+  );
+}
+
+export function DeviceSettings({ settings }: { settings: Settings }): ReactNode {
+  const [devices, setDevices] = useState<MediaDeviceInfo[]>([]);
+  const [isTesting, setIsTesting] = useState(false);
+  useEffect(() => {
+    const list = (): void => void navigator.mediaDevices.enumerateDevices().then(setDevices);
+    list();
+    return onDeviceChange(list);
+  }, []);
+  const toggleTest = async (): Promise<void> =>
+    setIsTesting(!isTesting && (await bridge.request('capture.startTest', {})).ok);
+  return (
+    <ul className="card">
+      {(Object.keys(ROLES) as Role[]).map((role) => (
+        <Picker key={role} role={role} chosen={settings[role]} devices={devices} />
+      ))}
+      <li className="device-test">
+        <button onClick={() => void toggleTest()}>
+          {isTesting ? text.settings.stopTest : text.settings.test}
+        </button>
+        {isTesting && <DeviceTest />}
+      </li>
+    </ul>
+  );
+}

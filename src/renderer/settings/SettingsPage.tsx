@@ -1,0 +1,49 @@
+import type { ReactNode } from 'react';
+import type { Settings } from '../../core/protocol/settings.ts';
+import { text } from '../../core/text/en.ts';
+import { describeShortcut, SHORTCUTS, type ShortcutName } from '../shortcuts.ts';
+import { useRequest } from '../use-request.ts';
+import { FailureNote } from '../widgets/FailureNote.tsx';
+import { DeviceSettings } from './DeviceSettings.tsx';
+
+type Toggle = keyof typeof text.settings.toggle;
+
+export function SettingsPage({ settings }: { settings: Settings }): ReactNode {
+  const { send, failure } = useRequest();
+  return (
+    <section className="page">
+      <h1>{text.settings.title}</h1>
+      <h2>{text.settings.devices}</h2>
+      <DeviceSettings settings={settings} />
+      <h2>{text.settings.calls}</h2>
+      <FailureNote failure={failure} />
+      <ul className="card">
+        {(Object.keys(text.settings.toggle) as Toggle[]).map((name) => (
+          <li key={name}>
+            <label className="setting">
+              <span>
+                {text.settings.toggle[name].title}
+                <small>{text.settings.toggle[name].body}</small>
+              </span>
+              <input
+                type="checkbox"
+                role="switch"
+                checked={settings[name]}
+                onChange={(event) => void send('settings.change', { [name]: event.target.checked })}
+              />
+            </label>
+          </li>
+        ))}
+      </ul>
+      <h2>{text.settings.shortcuts}</h2>
+      <ul className="card">
+        {(Object.keys(SHORTCUTS) as ShortcutName[]).map((name) => (
+          <li key={name} className="setting">
+            <span>{text.settings.shortcut[name]}</span>
+            <kbd>{describeShortcut(name)}</kbd>
+          </li>
+        ))}
+      </ul>
+    </section>
+  );
+}
