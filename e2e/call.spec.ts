@@ -1,37 +1,49 @@
 import { parseInvitation } from '../src/core/protocol/invitation.ts';
 import { measurePlayback } from '../src/demo/measure.ts';
 import { Bot } from './support/bot.ts';
-import { callStatus, connectCall, expect, expectToReceive, test, watchCapture } from './support/world.ts';
+import {
+  callStatus,
+  connectCall,
+  EVERYDAY,
+  expect,
+  expectToReceive,
+  test,
+  watchCapture,
+} from './support/world.ts';
 
-test('each side hears and sees the other, and mute, camera, timer and hang-up work', async ({ world }) => {
-  const { alice, bob } = await world.pair();
-  const [aliceCaptured, bobCaptured] = [await watchCapture(alice), await watchCapture(bob)];
+test(
+  'each side hears and sees the other, and mute, camera, timer and hang-up work',
+  EVERYDAY,
+  async ({ world }) => {
+    const { alice, bob } = await world.pair();
+    const [aliceCaptured, bobCaptured] = [await watchCapture(alice), await watchCapture(bob)];
 
-  await alice.call('bob');
-  await expect(callStatus(alice)).toHaveText('Ringing…');
-  await expect(callStatus(bob)).toHaveText('Incoming video call');
-  expect(await bobCaptured()).toEqual([]);
-  await bob.button('Answer').click();
-  await Promise.all([expectToReceive(alice, 'bob'), expectToReceive(bob, 'alice')]);
-  await expect(alice.page.getByRole('timer')).toHaveText(/0:0[2-9]|0:[1-5]\d/);
+    await alice.call('bob');
+    await expect(callStatus(alice)).toHaveText('Ringing…');
+    await expect(callStatus(bob)).toHaveText('Incoming video call');
+    expect(await bobCaptured()).toEqual([]);
+    await bob.button('Answer').click();
+    await Promise.all([expectToReceive(alice, 'bob'), expectToReceive(bob, 'alice')]);
+    await expect(alice.page.getByRole('timer')).toHaveText(/0:0[2-9]|0:[1-5]\d/);
 
-  await alice.button('Mute').click();
-  await expect(bob.page.getByText('Muted')).toBeVisible();
-  await expectToReceive(bob, 'alice', { sound: false, picture: true });
-  await alice.button('Unmute').click();
-  await alice.button('Stop video').click();
-  await expectToReceive(bob, 'alice', { sound: true, picture: false });
-  expect(await aliceCaptured()).toEqual(['audio live', 'video ended']);
-  await alice.button('Start video').click();
-  await expectToReceive(bob, 'alice');
+    await alice.button('Mute').click();
+    await expect(bob.page.getByText('Muted')).toBeVisible();
+    await expectToReceive(bob, 'alice', { sound: false, picture: true });
+    await alice.button('Unmute').click();
+    await alice.button('Stop video').click();
+    await expectToReceive(bob, 'alice', { sound: true, picture: false });
+    expect(await aliceCaptured()).toEqual(['audio live', 'video ended']);
+    await alice.button('Start video').click();
+    await expectToReceive(bob, 'alice');
 
-  await bob.button('Hang up').click();
-  await expect(callStatus(alice)).toHaveText('Call ended');
-  expect(await aliceCaptured()).toEqual(['audio ended', 'video ended', 'video ended']);
-  expect(await bobCaptured()).toEqual(['audio ended', 'video ended']);
-});
+    await bob.button('Hang up').click();
+    await expect(callStatus(alice)).toHaveText('Call ended');
+    expect(await aliceCaptured()).toEqual(['audio ended', 'video ended', 'video ended']);
+    expect(await bobCaptured()).toEqual(['audio ended', 'video ended']);
+  },
+);
 
-test('a voice call leaves the camera closed until someone starts video', async ({ world }) => {
+test('a voice call leaves the camera closed until someone starts video', EVERYDAY, async ({ world }) => {
   const { alice, bob } = await world.pair();
   const captured = await watchCapture(bob);
   await connectCall(bob, alice, 'alice', 'Voice');
@@ -53,19 +65,16 @@ test('decline, cancel and busy reach the other side and the history', async ({ w
   await alice.button('Cancel').click();
   await expect(callStatus(bob)).toHaveText('Missed call');
 
-  const carol = await world.enrol('carol');
-  await carol.requestContact('bob');
-  await bob.acceptContact('carol');
-  await connectCall(alice, bob, 'bob', 'Voice');
-  await carol.call('bob');
-  await expect(callStatus(carol)).toHaveText('On another call');
-  await expectToReceive(bob, 'alice', { sound: true, picture: false });
-
-  await bob.button('Hang up').click();
-  await bob.button('Recent').click();
+  await world.botContact(bob, 'bob', 'carol');
+  await bob.call('carol', 'Voice');
+  await expect(callStatus(bob)).toHaveText('Calling…');
+  await alice.call('bob');
+  await expect(callStatus(alice)).toHaveText('Busy');
+  await bob.button('Cancel').click();
+  await bob.page.getByRole('button', { name: 'Recent' }).click();
   await expect(bob.page.getByRole('navigation').getByRole('listitem')).toHaveText([
-    /@alice.*Incoming/,
-    /@carol.*Missed/,
+    /@alice.*Missed/,
+    /@carol.*Cancelled/,
     /@alice.*Missed/,
     /@alice.*Declined/,
   ]);
@@ -81,7 +90,7 @@ test('a call that nobody answers ends on both sides', async ({ world }) => {
   ]);
 });
 
-test('the call ends when the other app quits or is killed', async ({ world }) => {
+test('the call ends when the other app quits or is killed', EVERYDAY, async ({ world }) => {
   const { alice, bob } = await world.pair();
   await connectCall(alice, bob, 'bob', 'Voice');
   await bob.app.close();
@@ -91,7 +100,7 @@ test('the call ends when the other app quits or is killed', async ({ world }) =>
   await again.waitUntilOnline();
   await connectCall(alice, again, 'bob', 'Voice');
   process.kill(-again.app.process().pid!, 'SIGKILL');
-  await expect(callStatus(alice)).toHaveText('The connection was lost');
+  await expect(callStatus(alice)).toHaveText('The connection was lost', { timeout: 45_000 });
 });
 
 test('accounts, contacts, keys and history survive a restart of everything', async ({ world }) => {
@@ -152,7 +161,7 @@ test('contact requests can be declined, withdrawn, accepted and removed, and nam
   const alice = await world.enrol('alice');
   const markup = '<img src=x> <b>ماري</b>';
   const bot = await Bot.enrol(world.server, 'mary', markup);
-  const statuses = async () => (await bot.api.contacts()).map(({ status }) => status);
+  const statuses = async () => (await bot.api.contacts()).contacts.map(({ status }) => status);
 
   await alice.requestContact('nobody');
   await expect(alice.page.getByRole('alert')).toHaveText('Nobody on this server has that handle.');

@@ -4,6 +4,7 @@ import { startLiar } from './hostile/liar.ts';
 import { Bot } from './support/bot.ts';
 import { pinlineOk } from './support/cli.ts';
 import {
+  answerSystemDialog,
   callStatus,
   connectCall,
   expect,
@@ -17,23 +18,9 @@ import {
 const deviceRows = (phone: Phone) =>
   phone.page.getByRole('list', { name: 'Your devices' }).getByRole('listitem');
 
-/** Stands in for the user at the system's dialog, which Playwright cannot reach. */
-const answerSystemDialog = (phone: Phone, response: number) =>
-  phone.app.evaluate(
-    ({ dialog }, answer) =>
-      new Promise<string>((resolve) => {
-        const showMessageBox = async (_window: unknown, { message }: { message: string }) => {
-          resolve(message);
-          return { response: answer };
-        };
-        Object.assign(dialog, { showMessageBox });
-      }),
-    response,
-  );
-
 async function offer(existing: Phone, fresh: Phone, response: number) {
   await existing.button('Link another computer').click();
-  const asked = answerSystemDialog(existing, response);
+  const { asked } = await answerSystemDialog(existing, response);
   await fresh.page
     .getByLabel('Invitation link')
     .fill(await existing.page.getByLabel('Link for the other computer').inputValue());

@@ -24,7 +24,7 @@ const sendPlainFrames = (phone: Phone) =>
 
 test(
   'an extra subscriber in the Janus room decodes nothing, and plain frames are not played',
-  { tag: '@dishonest-server' },
+  { tag: ['@dishonest-server', '@everyday'] },
   async ({ world }) => {
     const { alice, bob } = await world.pair();
     await sendPlainFrames(bob);

@@ -23,6 +23,7 @@ const INVITE = {
   type: 'invite',
   video: false,
   exchangeKey: random(1216),
+  others: [],
   commitment: '0'.repeat(64),
 } as const;
 
@@ -265,7 +266,8 @@ test('a page that calls the bridge directly cannot get past the gate', async ({ 
   const { alice, bob } = await world.pair();
   const keysSeen = await alice.page.evaluateHandle(() => {
     const keys: unknown[] = [];
-    (window as any).pinline.on('peerKey', (key: unknown) => keys.push(key));
+    for (const event of ['ownKey', 'peerKey'])
+      (window as any).pinline.on(event, (key: unknown) => keys.push(key));
     return keys;
   });
   const phaseIs = (name: string) =>
@@ -275,9 +277,15 @@ test('a page that calls the bridge directly cannot get past the gate', async ({ 
     const extras: Record<string, object> = {
       'call.answer': { video: true },
       'media.sendToJanus': { message: '{"janus":"create","transaction":"1"}' },
-      'media.report': { state: 'connected' },
+      'media.setConnected': { device: '0'.repeat(64), isConnected: true },
     };
-    for (const name of [...more, 'media.open', 'media.sendToJanus', 'media.report']) {
+    for (const name of [
+      ...more,
+      'media.open',
+      'media.connectJanus',
+      'media.sendToJanus',
+      'media.setConnected',
+    ]) {
       expect(await viaBridge(alice, name, { callId, ...extras[name] }), name).toEqual({
         ok: false,
         failure: { kind: 'notAllowed' },
@@ -311,6 +319,6 @@ test('a page that calls the bridge directly cannot get past the gate', async ({ 
 
   await alice.button('Answer').click();
   await alice.waitUntilInCall();
-  expect(await keysSeen.jsonValue()).toHaveLength(1);
+  expect(await keysSeen.jsonValue()).toHaveLength(2);
   expect((await viaBridge(alice, 'media.open', { callId })).ok).toBe(false);
 });

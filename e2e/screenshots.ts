@@ -5,7 +5,7 @@ import { PROJECT_ROOT } from '../src/demo/project.ts';
 import { startLiar } from './hostile/liar.ts';
 import { desktopProxy } from './hostile/system-trust.ts';
 import { Bot } from './support/bot.ts';
-import { connectCall, expect, expectToReceive, test, warning } from './support/world.ts';
+import { connectCall, expect, expectToHear, expectToReceive, test, warning } from './support/world.ts';
 
 async function shoot(phone: Phone, name: string, colorScheme: 'light' | 'dark' = 'light') {
   await phone.page.emulateMedia({ colorScheme });
@@ -24,8 +24,10 @@ test('screenshots', async ({ world }) => {
   await expect(alice.button('Continue')).toBeVisible();
   await shoot(alice, 'join');
   await alice.join(await world.server.invite(), 'alice', 'Alice');
-  await shoot(alice, 'empty');
-  await world.botContact(alice, 'alice', 'carol');
+
+  const carol = await world.enrol('carol');
+  await carol.requestContact('alice');
+  await alice.acceptContact('carol');
   await (await Bot.enrol(world.server, 'dave', 'Dave')).api.changeContact('request', 'alice');
   await alice.requestContact('bob');
   await bob.acceptContact('alice');
@@ -39,8 +41,25 @@ test('screenshots', async ({ world }) => {
   await shoot(alice, 'call');
   for (const phone of [alice, bob]) await phone.button('Start video').click();
   await expectToReceive(alice, 'bob');
-  await shoot(alice, 'video-call', 'dark');
+
+  await alice.button('Add person').click();
+  await alice.page.getByRole('dialog').getByText('@carol').click();
+  await carol.button('Answer').click();
+  await expectToHear(alice, 'carol');
+  await alice.page.getByText('Good connection').click();
+  await shoot(alice, 'group-call', 'dark');
   await alice.button('Hang up').click();
+  await bob.button('Hang up').click();
+  await alice.button('Settings').click();
+  await shoot(alice, 'settings');
+  await alice.button('Security').click();
+  await expect(alice.page.getByText('No independent witness')).toBeVisible();
+  await shoot(alice, 'security', 'dark');
+  await alice.choose('bob');
+  await alice.button('Safety number').click();
+  await expect(alice.button('Mark as verified')).toBeVisible();
+  await shoot(alice, 'safety-number');
+  await alice.button('Close').click();
   await expect(alice.button('Video call')).toBeVisible();
   await shoot(alice, 'contact');
 
@@ -55,7 +74,7 @@ test('screenshots', async ({ world }) => {
   await shoot(alice, 'proof-failed', 'dark');
   await alice.button('Close').click();
   proxy.set({ port: 9 });
-  await alice.button('Recent').click();
+  await alice.page.getByRole('button', { name: 'Recent' }).click();
   await expect(alice.page.getByRole('alert')).toBeVisible();
   await shoot(alice, 'refused', 'dark');
 });

@@ -5,10 +5,10 @@ const FOR_DEMO = [
   ...['janus', 'iproute2', 'xvfb', 'dbus-x11', 'gnome-keyring', 'libsecret-1-0', 'fonts-dejavu-core'],
   ...['libgtk-3-0', 'libnss3', 'libasound2', 'libgbm1', 'libxss1'],
 ];
-const FOR_TESTS = [...FOR_DEMO, 'mitmproxy', 'libnss3-tools', 'openssl'];
+const FOR_TESTS = [...FOR_DEMO, 'mitmproxy', 'libnss3-tools', 'openssl', 'nftables', 'coturn', 'chromium'];
 
-// A policy that forbids service starts is Debian's own way to install a daemon without running it. Janus's
-// service is also disabled, if this run brought it, since Pinline starts a Janus of its own.
+// A policy that forbids service starts is Debian's own way to install a daemon without running it. The
+// services that this run brought are also disabled, since Pinline and its tests start their own.
 const INSTALL_SCRIPT = `
 set -e
 policy=/usr/sbin/policy-rc.d
@@ -25,9 +25,11 @@ for name in "$@"; do
   packages="$packages $name"
 done
 DEBIAN_FRONTEND=noninteractive apt-get install -y -q --no-install-recommends -o DPkg::Lock::Timeout=300 $packages
-case " $* " in *" janus "*)
-  systemctl disable --now janus 2>/dev/null || update-rc.d janus disable 2>/dev/null || true
-esac
+for name in "$@"; do
+  case $name in janus | coturn)
+    systemctl disable --now "$name" 2>/dev/null || update-rc.d "$name" disable 2>/dev/null || true
+  esac
+done
 `;
 
 function installedPackages(): Set<string> {

@@ -5,18 +5,26 @@ import { listen } from '../support/listen.ts';
 export async function startWire(opened: AsyncDisposableStack, firstTarget: number) {
   let target: number | undefined = firstTarget;
   let connections = 0;
+  let [flowing, resume] = [Promise.resolve(), () => {}];
   const server = createServer({ noDelay: true }, (client) => {
     connections++;
     if (target === undefined) return void client.destroy();
     const upstream = connect({ port: target, host: '127.0.0.1', noDelay: true });
-    client.pipe(upstream).pipe(client);
+    client
+      .on('data', (chunk) => void flowing.then(() => upstream.write(chunk)))
+      .on('end', () => void flowing.then(() => upstream.end()));
+    upstream.pipe(client);
     upstream.on('error', () => client.destroy());
-    client.on('close', () => upstream.destroy());
+    client.on('close', () => void flowing.then(() => upstream.destroySoon()));
   });
   const { port, cut } = await listen(opened, server);
   return {
     port,
     connections: () => connections,
+    /** Holds back what the apps send. */
+    pause: () => void ({ promise: flowing, resolve: resume } = Promise.withResolvers<void>()),
+    resume: () => resume(),
+    leadNewConnectionsTo: (next: number) => void (target = next),
     /** Cuts what is open. With no target, nothing answers. */
     leadTo(next: number | undefined) {
       target = next;

@@ -38,6 +38,9 @@ describe('accounts', () => {
       'get-public-keys',
       'calls',
       'calls/leave',
+      'calls/add',
+      'calls/route',
+      'contacts/block',
       'contacts/request',
       'contacts/accept',
       'contacts/decline',
@@ -106,7 +109,7 @@ describe('accounts', () => {
       db.updateTable('sessions').set({ expires_at: 1 }).where('device', '=', alice.key.id).execute(),
     );
     expect((await http(server, '/api/contacts', { token })).status).toBe(401);
-    expect(await alice.api.contacts()).toMatchObject([
+    expect((await alice.api.contacts()).contacts).toMatchObject([
       { handle: 'bob', publicKeyHashs: [publicKeyHash(bob.key.id)] },
     ]);
   });
@@ -124,7 +127,7 @@ describe('accounts', () => {
 
   test('only the person who was asked can accept', async () => {
     expect(await reasonOf(stranger.api.changeContact('accept', 'alice'))).toBe('noSuchRequest');
-    expect(await stranger.api.changeContact('request', 'alice')).toEqual([
+    expect((await stranger.api.changeContact('request', 'alice')).contacts).toEqual([
       { handle: 'alice', displayName: 'alice', status: 'outgoing', publicKeyHashs: [] },
     ]);
     expect(await reasonOf(stranger.api.changeContact('accept', 'alice'))).toBe('noSuchRequest');
@@ -211,7 +214,7 @@ describe('STOMP', () => {
       ],
       [alice, (link) => link.post(bob.address, { v: 1, kind: 'contactsChanged' }), 'kind'],
       [alice, (link) => link.socket.send('garbage\0'), 'blank line'],
-      [alice, (link) => Array.from({ length: 501 }, () => link.socket.send('\n')), 'too many frames'],
+      [alice, (link) => Array.from({ length: 2001 }, () => link.socket.send('\n')), 'too many frames'],
     ];
     for (const [bot, overstep, reason] of oversteps) {
       const link = await bot.stomp();
@@ -223,7 +226,7 @@ describe('STOMP', () => {
   });
 
   test('sends heart-beats, and drops a device that promised them and fell silent', async () => {
-    const link = await alice.stomp('1000,1000');
+    const link = await stranger.stomp('1000,1000');
     expect(Object.fromEntries(link.connected.headers)).toEqual({
       version: '1.2',
       'heart-beat': '10000,10000',
@@ -247,7 +250,10 @@ describe('the Janus socket', () => {
     expect(await reasonOf(bob.api.createCall(callId, 'alice'))).toBe('callExists');
     await stranger.api.leaveCall(callId);
     expect((await (await bob.janus(callId)).room(join(callId))).plugindata.data.videoroom).toBe('joined');
-    await alice.api.leaveCall(callId);
+    expect(await reasonOf(stranger.api.routeOf(callId))).toBe('notFound');
+    expect(await reasonOf(stranger.api.addToCall(callId, 'alice'))).toBe('notFound');
+    expect(await reasonOf(alice.api.addToCall(callId, 'stranger'))).toBe('notAContact');
+    await bob.api.leaveCall(callId);
     await expect(bob.janus(callId)).rejects.toThrow('404');
   });
 

@@ -9,7 +9,7 @@ import { destinationOf, queueOf } from '../../src/core/protocol/signaling.ts';
 import { ApiClient } from '../../src/main/account/api-client.ts';
 import { DeviceKey } from '../../src/main/account/device-key.ts';
 import { randomId } from '../../src/node/random-id.ts';
-import { encodeFrame, FrameReader } from '../../src/server/stomp/frame.ts';
+import { encodeFrame, FrameReader, type Frame } from '../../src/server/stomp/frame.ts';
 import { HOST, type TestServer } from './server.ts';
 
 interface Request {
@@ -112,7 +112,10 @@ export class Bot {
     const link = await openSocket(this.server, '/stomp', 'v12.stomp', await this.api.token());
     const send = (command: string, headers: Record<string, string>, body?: string) =>
       link.socket.send(encodeFrame(command, headers, body));
-    const nextFrame = async () => new FrameReader().push(await link.next())[0]!;
+    const nextFrame = async (): Promise<Frame> => {
+      const frame = new FrameReader().push(await link.next())[0]!;
+      return frame.body.includes('"kind":"presence"') ? nextFrame() : frame;
+    };
     send('CONNECT', { 'accept-version': '1.2', host: HOST, 'heart-beat': heartBeat });
     const connected = await nextFrame();
     send('SUBSCRIBE', { id: 'queue', destination: queueOf(this.key.id), receipt: 'ready' });

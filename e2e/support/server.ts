@@ -37,6 +37,8 @@ export class TestServer {
   /** Where the server itself listens. */
   port!: number;
   logLines: any[] = [];
+  /** A command that runs the server somewhere else. */
+  launchThrough: string[] = [];
   #child?: ChildProcess;
 
   static async create(opened: AsyncDisposableStack, host = HOST, tls?: InitOptions['tls']) {
@@ -89,7 +91,8 @@ export class TestServer {
   }
 
   start() {
-    const child = spawn(process.execPath, [LAUNCHER, 'server', 'start', '--dir', this.dir], {
+    const [program, ...args] = [...this.launchThrough, process.execPath];
+    const child = spawn(program, [...args, LAUNCHER, 'server', 'start', '--dir', this.dir], {
       stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
     });
     this.#child = child;

@@ -3,21 +3,26 @@ import { join } from 'node:path';
 import { test as base, expect } from '@playwright/test';
 import { startVirtualDisplay } from '../../src/demo/display.ts';
 import { PrivateKeyring } from '../../src/demo/keyring.ts';
-import { hears, measurePlayback, sees } from '../../src/demo/measure.ts';
+import { hears, measurePlayback, playersOf, sees } from '../../src/demo/measure.ts';
 import { Phone, type LaunchOptions } from '../../src/demo/phone.ts';
 import { ensureRuntime } from '../../src/demo/runtime.ts';
 import { syntheticDevices, TEST_SIGNALS, type TestSignal } from '../../src/demo/synthetic-devices.ts';
 import { Bot } from './bot.ts';
 import { NO_PROXY_ENV } from './cli.ts';
+import { lockMachine } from './machine-lock.ts';
 import { scratchFolder } from './scratch.ts';
 import { TestServer } from './server.ts';
 
 export { expect };
 
-const SIGNALS: Record<string, TestSignal> = { ...TEST_SIGNALS, carol: { hertz: 860, colour: [60, 180, 80] } };
-const NAMES: Record<string, string> = { alice: 'Alice', bob: 'Bob', carol: 'Carol' };
+export const SIGNALS: Record<string, TestSignal> = {
+  ...TEST_SIGNALS,
+  dave: { hertz: 1700, colour: [150, 60, 170] },
+  carol: { hertz: 860, colour: [60, 180, 80] },
+};
+const NAMES: Record<string, string> = { alice: 'Alice', bob: 'Bob', carol: 'Carol', dave: 'Dave' };
 
-type Extra = Partial<Pick<LaunchOptions, 'env' | 'switches' | 'channel'>>;
+type Extra = Partial<Pick<LaunchOptions, 'env' | 'switches' | 'channel'>> & { height?: number };
 
 /** One test's server, keychain and apps. Everything in it is real, and is gone when the test ends. */
 export class World {
@@ -26,6 +31,7 @@ export class World {
   /** What every app has written to its log. */
   appOutput = '';
   server!: TestServer;
+  serverAddress = '127.0.0.1';
   keyring!: PrivateKeyring;
   displayEnv!: NodeJS.ProcessEnv;
 
@@ -39,7 +45,10 @@ export class World {
     return join(this.home(name), 'data', 'account', file);
   }
 
-  async launchOptions(name: string, { env, switches = [], channel }: Extra = {}): Promise<LaunchOptions> {
+  async launchOptions(
+    name: string,
+    { env, switches = [], channel, height }: Extra = {},
+  ): Promise<LaunchOptions> {
     const home = this.home(name);
     return {
       runtime: await ensureRuntime(),
@@ -50,12 +59,13 @@ export class World {
         ...this.displayEnv,
         ...this.keyring.env,
         HOME: home,
+        XDG_CONFIG_HOME: undefined,
         XDG_CURRENT_DESKTOP: undefined,
         ...env,
       },
       switches: [
-        ...(await syntheticDevices(home, SIGNALS[name] ?? TEST_SIGNALS.bob)),
-        '--host-resolver-rules=MAP *.test 127.0.0.1, MAP *.test. 127.0.0.1',
+        ...(await syntheticDevices(home, SIGNALS[name] ?? TEST_SIGNALS.bob, height)),
+        `--host-resolver-rules=MAP *.test ${this.serverAddress}, MAP *.test. ${this.serverAddress}`,
         '--disable-gpu',
         '--mute-audio',
         '--force-prefers-reduced-motion',
@@ -98,7 +108,19 @@ export class World {
   }
 }
 
-export const test = base.extend<{ world: World }, { displayEnv: NodeJS.ProcessEnv }>({
+export const test = base.extend<
+  { world: World; alone: boolean; turn: void },
+  { displayEnv: NodeJS.ProcessEnv }
+>({
+  alone: [false, { option: true }],
+  turn: [
+    async ({ alone }, use) => {
+      const lock = await lockMachine(alone);
+      await use();
+      await lock[Symbol.asyncDispose]();
+    },
+    { auto: true, timeout: 600_000 },
+  ],
   displayEnv: [
     // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
     async ({}, use) => {
@@ -173,4 +195,72 @@ export async function watchCapture(phone: Phone) {
     return seen;
   });
   return () => tracks.evaluate((seen) => seen.map(({ kind, readyState }) => `${kind} ${readyState}`));
+}
+
+export const EVERYDAY = { tag: '@everyday' };
+
+export async function expectToHear(phone: Phone, from: string, { attempts = 15 } = {}) {
+  let measured;
+  for (let attempt = 0; attempt < attempts; attempt++) {
+    measured = await measurePlayback(phone.page, playersOf(from));
+    if (hears(measured, SIGNALS[from]!)) return;
+  }
+  throw new Error(`${from} was not heard: ${JSON.stringify(measured)}`);
+}
+
+/** Returns a function that gives what the call's status has said since it was last asked. */
+export async function watchStatuses({ page }: Phone) {
+  const seen = await page.evaluateHandle(() => {
+    const texts = new Set<string>();
+    const note = () =>
+      document.querySelectorAll('.stage [role=status]').forEach(({ textContent }) => texts.add(textContent!));
+    new MutationObserver(note).observe(document.body, {
+      subtree: true,
+      childList: true,
+      characterData: true,
+    });
+    return texts;
+  });
+  return () => seen.evaluate((texts) => [...texts].filter((text) => texts.delete(text)));
+}
+
+/** Returns a function that says whether any video packet reaches the page within a second. */
+export async function watchConnections({ page }: Phone) {
+  const connections = await page.evaluateHandle(() => {
+    const made: RTCPeerConnection[] = [];
+    window.RTCPeerConnection = new Proxy(RTCPeerConnection, {
+      construct: (target, [options]) => made[made.push(new target(options)) - 1]!,
+    });
+    return made;
+  });
+  return () =>
+    connections.evaluate(async (made) => {
+      const count = async () => {
+        const reports = await Promise.all(
+          made.filter((each) => each.connectionState === 'connected').map((each) => each.getStats()),
+        );
+        const streams = reports
+          .flatMap((report) => [...report.values()])
+          .filter(({ type, kind }) => type === 'inbound-rtp' && kind === 'video');
+        return streams.reduce((sum, { packetsReceived }) => sum + packetsReceived, 0);
+      };
+      const before = await count();
+      await new Promise((resolve) => setTimeout(resolve, 1000));
+      return (await count()) > before;
+    });
+}
+
+/** Stands in for the user at the system's dialog, which Playwright cannot reach. `asked` gives its message. */
+export async function answerSystemDialog(phone: Phone, response: number) {
+  const pending = await phone.app.evaluateHandle(({ dialog }, answer) => {
+    const asked = new Promise<string>((resolve) => {
+      const showMessageBox = async (_window: unknown, { message }: { message: string }) => {
+        resolve(message);
+        return { response: answer };
+      };
+      Object.assign(dialog, { showMessageBox });
+    });
+    return { asked };
+  }, response);
+  return { asked: pending.evaluate(({ asked }) => asked) };
 }

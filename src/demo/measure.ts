@@ -9,6 +9,11 @@ export interface Measurement {
 }
 
 const PLAYERS = { audio: 'audio[aria-label="Their sound"]', video: 'video[aria-label="Their picture"]' };
+export const playersOf = (handle: string): typeof PLAYERS => ({
+  audio: `[data-handle="${handle}"] ${PLAYERS.audio}`,
+  video: `[aria-label="@${handle}"] ${PLAYERS.video}`,
+});
+
 const SILENCE_DECIBELS = -80;
 
 /** Watches and listens to what a window plays, for a second and a half, the way its user would. */

@@ -13,7 +13,7 @@ export const TEST_SIGNALS = {
 } satisfies Record<string, TestSignal>;
 
 const SAMPLE_RATE = 48_000;
-const [WIDTH, HEIGHT, FRAMES] = [320, 180, 30];
+const FRAMES = 30;
 
 /** The tone pulses, because noise suppression would learn and remove a steady one. */
 function toneWav(hertz: number): Buffer {
@@ -37,33 +37,34 @@ function toneWav(hertz: number): Buffer {
 }
 
 /** A plain colour with a white bar that moves across it, in BT.601. */
-function pictureY4m([red, green, blue]: TestSignal['colour']): Buffer {
+function pictureY4m([red, green, blue]: TestSignal['colour'], height: number): Buffer {
+  const width = (height * 16) / 9;
   const luma = 16 + 0.257 * red + 0.504 * green + 0.098 * blue;
   const chroma = [
     128 - 0.148 * red - 0.291 * green + 0.439 * blue,
     128 + 0.439 * red - 0.368 * green - 0.071 * blue,
   ];
   const frames = Array.from({ length: FRAMES }, (_, frame) => {
-    const plane = Buffer.alloc(WIDTH * HEIGHT, luma);
-    for (let row = 0; row < HEIGHT; row++)
-      plane.fill(235, row * WIDTH + frame * 10, row * WIDTH + frame * 10 + 12);
+    const plane = Buffer.alloc(width * height, luma);
+    for (let row = 0; row < height; row++)
+      plane.fill(235, row * width + frame * 10, row * width + frame * 10 + 12);
     return [
       Buffer.from('FRAME\n'),
       plane,
-      ...chroma.map((value) => Buffer.alloc((WIDTH * HEIGHT) / 4, value)),
+      ...chroma.map((value) => Buffer.alloc((width * height) / 4, value)),
     ];
   });
   return Buffer.concat([
-    Buffer.from(`YUV4MPEG2 W${WIDTH} H${HEIGHT} F15:1 Ip A1:1 C420jpeg\n`),
+    Buffer.from(`YUV4MPEG2 W${width} H${height} F15:1 Ip A1:1 C420jpeg\n`),
     ...frames.flat(),
   ]);
 }
 
 /** Writes the signal into `dir`, and returns the Chromium switches that make it the microphone and camera. */
-export async function syntheticDevices(dir: string, signal: TestSignal): Promise<string[]> {
+export async function syntheticDevices(dir: string, signal: TestSignal, height = 180): Promise<string[]> {
   const [sound, picture] = [join(dir, 'microphone.wav'), join(dir, 'camera.y4m')];
   await writeFile(sound, toneWav(signal.hertz));
-  await writeFile(picture, pictureY4m(signal.colour));
+  await writeFile(picture, pictureY4m(signal.colour, height));
   return [
     '--use-fake-device-for-media-stream',
     `--use-file-for-fake-audio-capture=${sound}`,

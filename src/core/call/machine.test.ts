@@ -6,7 +6,7 @@ const EVENTS: CallEvent[] = [
   ...(['gatePassed', 'acceptKeys', 'retry', 'answer', 'hangUp', 'ringTimeout'] as const).map((type) => ({
     type,
   })),
-  ...(['connectTimeout', 'peerRinging', 'peerAccepted', 'mediaFailed'] as const).map((type) => ({ type })),
+  ...(['peerRinging', 'peerAccepted', 'mediaFailed'] as const).map((type) => ({ type })),
   { type: 'keysChanged', change: { added: [], removed: [] } },
   { type: 'blocked', problem: { kind: 'logUnreachable' } },
   { type: 'blocked', problem: { kind: 'proofFailed', error: 'identityMismatch', detail: '' } },
@@ -59,14 +59,14 @@ test.each([
   ['outgoing', ['gatePassed', 'ringTimeout'], ['sendInvite', 'end:noAnswer']],
   [
     'outgoing',
-    ['gatePassed', 'peerAccepted', 'ringTimeout', 'connectTimeout'],
+    ['gatePassed', 'peerAccepted', 'ringTimeout', 'mediaFailed'],
     ['sendInvite', 'startMedia', 'end:failed'],
   ],
   ['incoming', ['keysChanged', 'answer', 'hangUp'], ['end:declined']],
   ['incoming', ['blocked', 'retry', 'gatePassed'], ['runGate', 'sendRinging']],
   [
     'incoming',
-    ['gatePassed', 'answer', 'mediaConnected', 'connectTimeout', 'hangUp'],
+    ['gatePassed', 'answer', 'mediaConnected', 'ringTimeout', 'hangUp'],
     ['sendRinging', 'sendAccept', 'startMedia', 'end:hungUp'],
   ],
 ] as const)('%s: %j leads to %j', (direction, events, effects) => {

@@ -182,7 +182,7 @@ export const text = {
       hungUp: 'Call ended',
       declined: 'Call declined',
       cancelled: 'Call cancelled',
-      busy: 'On another call',
+      busy: 'Busy',
       noAnswer: 'No answer',
       unverified: 'Their app could not verify your keys',
       failed: 'The connection was lost',

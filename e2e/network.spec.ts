@@ -1,0 +1,151 @@
+import { randomBytes } from 'node:crypto';
+import { startProgram } from '../src/demo/service.ts';
+import { freeLoopbackPort } from '../src/node/free-port.ts';
+import { stopProcess } from '../src/node/processes.ts';
+import { issueCertificate } from '../src/server/pki/issue.ts';
+import { startLiar } from './hostile/liar.ts';
+import { startTlsServer } from './hostile/tls-server.ts';
+import { moveServerFarAway, requirePrivateNetwork } from './support/far-network.ts';
+import { OUTAGES } from './support/outages.ts';
+import { HOST } from './support/server.ts';
+import {
+  callStatus,
+  connectCall,
+  EVERYDAY,
+  expect,
+  expectToHear,
+  expectToReceive,
+  test,
+  viaBridge,
+  warning,
+  watchStatuses,
+} from './support/world.ts';
+
+test.describe('on a link that fails', () => {
+  test.use({ alone: true });
+
+  test(
+    'a call survives an outage, a changed address and a restart, and speech gets through 10% loss',
+    EVERYDAY,
+    async ({ world }) => {
+      const network = await moveServerFarAway(world);
+      const { alice, bob } = await world.pair();
+      await connectCall(alice, bob, 'bob', 'Voice');
+      const shown = await watchStatuses(alice);
+      for (const [name, begin] of Object.entries(OUTAGES)) {
+        await test.step(name, async () => {
+          await shown();
+          const end = await begin(world, network);
+          await expect.poll(shown).toContain('Reconnecting…');
+          await end();
+          await Promise.all([expectToHear(alice, 'bob'), expectToHear(bob, 'alice')]);
+          await expect(callStatus(alice)).toHaveText('');
+        });
+      }
+
+      await alice.button('Mute').click();
+      await expect(bob.page.getByText('Muted')).toBeVisible();
+      network.losePackets(10);
+      await alice.page.getByText(/(Weak|Poor) connection/).click();
+      await expect(alice.page.getByRole('definition')).toHaveText([
+        /^[1-9][\d.]*%$/,
+        /\d ms/,
+        /\d ms/,
+        'opus',
+        'Through the server',
+      ]);
+      for (let sample = 0; sample < 3; sample++) await expectToHear(alice, 'bob', { attempts: 1 });
+    },
+  );
+});
+
+test('sockets come back after sleep, pinned again', EVERYDAY, async ({ world }) => {
+  await world.server.start();
+  const alice = await world.enrol('alice');
+  const wake = () => alice.app.evaluate(({ powerMonitor }) => powerMonitor.emit('resume'));
+  const poser = await startTlsServer(world.opened, [
+    await issueCertificate({ name: HOST, role: { ca: false, hosts: [HOST] }, days: 9 }),
+  ]);
+  // The open socket stays up, as it would seem to after sleep: only a new connection can meet the poser.
+  world.server.wire.leadNewConnectionsTo(poser.port);
+  await wake();
+  await expect(alice.page.getByRole('alert')).toContainText('certificate is not trusted');
+  world.server.wire.leadNewConnectionsTo(world.server.port);
+  await wake();
+  await alice.waitUntilOnline();
+});
+
+test('without Janus a call goes directly, and no address is sent before the answer', async ({ world }) => {
+  world.server.editConfig({ media: { janus: false } });
+  const liar = await startLiar(world.opened, world.server);
+  const bodies: any[] = [];
+  liar.deliver = (message) => (message.payload && bodies.push(JSON.parse(message.payload).body), [message]);
+  const { alice, bob } = await world.pair();
+  await alice.call('bob');
+  await expect(callStatus(alice)).toHaveText('Ringing…');
+  expect(bodies.map(({ type }) => type)).toEqual(['invite', 'ringing']);
+  await bob.button('Answer').click();
+  await Promise.all([expectToReceive(alice, 'bob'), expectToReceive(bob, 'alice')]);
+  expect(bodies.filter(({ sdp }) => sdp?.includes('typ host')).map(({ role }) => role)).toEqual([
+    'offer',
+    'answer',
+  ]);
+  await expect(alice.button('Add person')).toBeHidden();
+
+  await world.server.stop('SIGKILL');
+  await expectToHear(alice, 'bob');
+  await world.server.start();
+  await Promise.all([alice.waitUntilOnline(), bob.waitUntilOnline()]);
+  await alice.button('Hang up').click();
+  await viaBridge(alice, 'settings.change', { alwaysRelay: true });
+  await alice.call('bob');
+  await bob.button('Answer').click();
+  await expect(warning(alice)).toContainText('this server has none');
+});
+
+test('"Always use a relay" sends a direct call through TURN, and shows the peer only the relay', async ({
+  world,
+}) => {
+  requirePrivateNetwork();
+  const [address, port, secret] = ['10.77.0.1', await freeLoopbackPort(), randomBytes(16).toString('hex')];
+  const options = [
+    '-n',
+    '--no-cli',
+    '--no-tls',
+    '--no-dtls',
+    '--use-auth-secret',
+    `--static-auth-secret=${secret}`,
+    '--realm=test',
+    '--log-file=stdout',
+    '--pidfile=/dev/null',
+  ];
+  const coturn = startProgram('turnserver', [
+    ...options,
+    `--listening-ip=${address}`,
+    `--relay-ip=${address}`,
+    `--listening-port=${port}`,
+    `--userdb=${world.dir}/turndb`,
+  ]);
+  coturn.stdout!.resume();
+  world.opened.defer(() => stopProcess(coturn, 'SIGKILL'));
+  const { hosts } = world.server.profile;
+  world.server.editFirstProfile({ hosts: [...hosts, { ...hosts[0]!, host: address }] });
+  world.server.editConfig({
+    media: { janus: false },
+    turn: { urls: [`turn:${address}:${port}`, 'turn:stranger.test'], secret },
+  });
+  const liar = await startLiar(world.opened, world.server);
+  const offers: string[] = [];
+  liar.deliver = (message) => (
+    message.payload?.includes('"offer"') && offers.push(JSON.parse(message.payload).body.sdp),
+    [message]
+  );
+
+  const { alice, bob } = await world.pair();
+  await alice.button('Settings').click();
+  await alice.page.getByRole('switch', { name: 'Always use a relay' }).click();
+  await expect(alice.page.getByRole('switch', { name: 'Always use a relay' })).toBeChecked();
+  await connectCall(alice, bob, 'bob', 'Voice');
+  await Promise.all([expectToHear(alice, 'bob'), expectToHear(bob, 'alice')]);
+  expect(new Set(offers.join().match(/typ \w+( raddr \S+)?/g))).toEqual(new Set(['typ relay raddr 0.0.0.0']));
+});
