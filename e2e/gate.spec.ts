@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { toBase64 } from '../src/core/bytes.ts';
 import { signNote } from '../src/core/transparency/note.ts';
-import type { Phone } from '../src/demo/phone.ts';
+
 import { startLiar } from './hostile/liar.ts';
 import { Bot } from './support/bot.ts';
 import {

@@ -126,7 +126,7 @@ test('a device that no member introduced gets no key, however it asks', async ()
   const party = await partyOf(2);
   const spy = await party.arrive('spy');
   const { publicKey: exchangeKey } = spy.exchange;
-  const sent = vi.fn((_from: string, _to: string) => false);
+  const sent = vi.fn<Party['isLost']>(() => false);
   party.isLost = sent;
   party.post('spy', 'p0', { type: 'introduce', members: [{ handle: 'spy', device: 'spy' }] });
   party.post('spy', 'p0', { type: 'hello', exchangeKey });

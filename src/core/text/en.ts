@@ -418,7 +418,7 @@ export const text = {
     connecting: 'Connecting…',
     offline: 'Offline',
     doNotDisturb: 'Do not disturb',
-    refused: 'Connection refused',
+    refused: 'Refused',
   },
   retrying: 'Pinline keeps trying by itself.',
 

@@ -44,7 +44,10 @@ export class MediaLink {
       acceptKeys: (keys) => acceptKeys(gate, keys),
       ring: (handle, others) =>
         api.addToCall(callId, handle).then(
-          () => void sendCallMessage(services, callId, { handle }, inviteFor(others)),
+          () => {
+            sendCallMessage(services, callId, { handle }, inviteFor(others));
+            return undefined;
+          },
           (error: unknown) => problemOf(error, 'serverUnreachable'),
         ),
       send: (to, body) => sendCallMessage(services, callId, to, body),
