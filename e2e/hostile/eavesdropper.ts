@@ -35,6 +35,8 @@ export async function eavesdrop(world: World, page: Page, room: string) {
       async ({ offer, id }) => {
         const receiver = new RTCPeerConnection();
         receiver.ontrack = ({ track }) => {
+          // The second picture is the screen, which nobody shares here.
+          if (document.querySelector(`${track.kind}[data-feed="${id}"]`)) return;
           const player = Object.assign(document.createElement(track.kind), {
             autoplay: true,
             srcObject: new MediaStream([track]),
@@ -56,7 +58,7 @@ export async function eavesdrop(world: World, page: Page, room: string) {
       packets: () =>
         connection.evaluate(async (receiver) => {
           const streams = [...(await receiver.getStats()).values()].filter(
-            ({ type }) => type === 'inbound-rtp',
+            ({ type, packetsReceived }) => type === 'inbound-rtp' && packetsReceived > 0,
           );
           return streams.length === 2
             ? Math.min(...streams.map(({ packetsReceived }) => packetsReceived))
