@@ -63,7 +63,10 @@ export default defineConfig(
       '@typescript-eslint/no-invalid-void-type': 'off',
       // stompjs and ws declare plain option objects as classes.
       '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
-      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
+      '@typescript-eslint/no-unused-vars': [
+        'error',
+        { ignoreRestSiblings: true, ignoreUsingDeclarations: true },
+      ],
     },
   },
   {

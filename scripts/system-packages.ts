@@ -5,7 +5,17 @@ const FOR_DEMO = [
   ...['janus', 'iproute2', 'xvfb', 'dbus-x11', 'gnome-keyring', 'libsecret-1-0', 'fonts-dejavu-core'],
   ...['libgtk-3-0', 'libnss3', 'libasound2', 'libgbm1', 'libxss1'],
 ];
-const FOR_TESTS = [...FOR_DEMO, 'mitmproxy', 'libnss3-tools', 'openssl', 'nftables', 'coturn', 'chromium'];
+const FOR_TESTS = [
+  ...FOR_DEMO,
+  'mitmproxy',
+  'libnss3-tools',
+  'openssl',
+  'nftables',
+  'coturn',
+  'chromium',
+  'postgresql',
+  'nats-server',
+];
 
 // A policy that forbids service starts is Debian's own way to install a daemon without running it. The
 // services that this run brought are also disabled, since Pinline and its tests start their own.
@@ -26,7 +36,7 @@ for name in "$@"; do
 done
 DEBIAN_FRONTEND=noninteractive apt-get install -y -q --no-install-recommends -o DPkg::Lock::Timeout=300 $packages
 for name in "$@"; do
-  case $name in janus | coturn)
+  case $name in janus | coturn | postgresql | nats-server)
     systemctl disable --now "$name" 2>/dev/null || update-rc.d "$name" disable 2>/dev/null || true
   esac
 done

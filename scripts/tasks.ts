@@ -75,6 +75,10 @@ const TASKS: Record<string, Task> = {
   e2e: (args) => playwright('tests', args),
   'bench-log': (args) => playwright('bench', ['log-reading', ...args]),
   'bench-recovery': (args) => playwright('bench', ['recovery', ...args]),
+  async 'bench-load'(args) {
+    await setUp('tests');
+    return runIsolated(['bench/load.ts', ...args]);
+  },
   screenshots: (args) => playwright('screenshots', args),
   vectors: (args) =>
     node(['scripts/vectors/run.ts', ...args.map((path) => resolve(process.env.INIT_CWD ?? '.', path))]),

@@ -1,6 +1,6 @@
-import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { DatabaseSync } from 'node:sqlite';
+import { openServerDirectory } from '../../src/server/directory.ts';
+import { backUp } from '../../src/server/maintenance.ts';
 import { freeLoopbackPort } from '../../src/node/free-port.ts';
 import { http } from '../support/bot.ts';
 import { scratchFolder } from '../support/scratch.ts';
@@ -14,11 +14,12 @@ export async function startSecondView(opened: AsyncDisposableStack, original: Te
     made: original.made,
     port: await freeLoopbackPort(),
   });
-  cpSync(original.dir, copy.dir, { recursive: true, filter: (path) => !/janus$|sqlite/.test(path) });
-  rmSync(copy.paths.database, { force: true });
-  using db = new DatabaseSync(original.paths.database);
-  db.prepare('vacuum into ?').run(copy.paths.database);
-  copy.editConfig({ listen: { address: '127.0.0.1', port: copy.port }, witnesses: [] });
+  await backUp(await openServerDirectory(original.dir), copy.dir);
+  copy.editConfig({
+    listen: { address: '127.0.0.1', port: copy.port },
+    witnesses: [],
+    media: { janus: false },
+  });
   opened.defer(() => copy.stop());
   await copy.start();
   const fromCopy: Lie = async (_honest, { path, body, token }) =>

@@ -41,6 +41,7 @@ export async function moveServerFarAway(world: World) {
     );
   return {
     cut: () => filter('drop'),
+    blockUdp: () => filter('meta l4proto udp drop'),
     /** In each direction. */
     losePackets: (percent: number) => filter(`numgen random mod 100 < ${percent} drop`),
     mend: () => there('nft', 'flush ruleset'),

@@ -23,6 +23,7 @@ import { withDatabase } from '../../src/server/store/database.ts';
 import type { Database } from '../../src/server/store/schema.ts';
 import { startWire, type Wire } from '../hostile/wire.ts';
 import { LAUNCHER, pinlineOk } from './cli.ts';
+import { startNats, startPostgres } from './cluster.ts';
 import { scratchFolder } from './scratch.ts';
 
 /** A name rather than localhost, because Chromium never uses a proxy for loopback. Apps map it to 127.0.0.1. */
@@ -40,6 +41,7 @@ export class TestServer {
   /** A command that runs the server somewhere else. */
   launchThrough: string[] = [];
   #child?: ChildProcess;
+  #startArgs: string[] = [];
 
   static async create(opened: AsyncDisposableStack, host = HOST, tls?: InitOptions['tls']) {
     const server = new TestServer();
@@ -92,9 +94,13 @@ export class TestServer {
 
   start() {
     const [program, ...args] = [...this.launchThrough, process.execPath];
-    const child = spawn(program, [...args, LAUNCHER, 'server', 'start', '--dir', this.dir], {
-      stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
-    });
+    const child = spawn(
+      program,
+      [...args, LAUNCHER, 'server', 'start', '--dir', this.dir, ...this.#startArgs],
+      {
+        stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
+      },
+    );
     this.#child = child;
     return new Promise<this>((resolve, reject) => {
       createInterface(child.stdout!).on('line', (line) => {
@@ -103,6 +109,31 @@ export class TestServer {
       });
       child.on('exit', (status) => reject(new Error(`the server exited with ${status}`)));
     });
+  }
+
+  get pid() {
+    return this.#child!.pid!;
+  }
+
+  /** Moves a stopped server to PostgreSQL and NATS, with the operator's own command. */
+  async useCluster(opened: AsyncDisposableStack) {
+    const [postgres, nats] = await Promise.all([startPostgres(opened), startNats(opened)]);
+    await pinlineOk('server', 'move-to-postgres', '--dir', this.dir, postgres);
+    this.editConfig({ nats: nats.config });
+    // Registered again, so that the server stops before what it depends on.
+    opened.defer(() => this.stop());
+    return nats;
+  }
+
+  async startNode(opened: AsyncDisposableStack) {
+    const node = Object.assign(new TestServer(), {
+      dir: this.dir,
+      made: this.made,
+      port: await freeLoopbackPort(),
+    });
+    node.#startArgs = ['--port', String(node.port)];
+    opened.defer(() => node.stop());
+    return node.start();
   }
 
   async stop(signal?: NodeJS.Signals) {
@@ -152,14 +183,14 @@ export class TestServer {
   }
 
   async withDatabase<T>(use: (db: Database, log: KeyLog) => Promise<T>) {
-    const { secrets } = await openServerDirectory(this.dir);
-    return withDatabase(this.paths.database, (db) => use(db, new KeyLog(db, secrets)));
+    const directory = await openServerDirectory(this.dir);
+    return withDatabase(directory, (db) => use(db, new KeyLog(db, directory.secrets)));
   }
 
   /** What an operator can do: put a key in the log under someone's handle. */
   plantDevice(handle: string, id: string, name: string) {
-    return this.withDatabase((db, log) =>
-      db.transaction().execute((trx) => addDevice(trx, log, { id, handle, name })),
+    return this.withDatabase((_db, log) =>
+      log.transaction((trx) => addDevice(trx, log, { id, handle, name })),
     );
   }
 }

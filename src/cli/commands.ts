@@ -1,14 +1,6 @@
-import { Argument, Option, type Command } from 'commander';
-
-/** A command's code loads only when it runs, which keeps start-up short. */
-const lazily =
-  (load: () => Promise<{ run: (...args: never[]) => Promise<void> }>) =>
-  async (...args: unknown[]): Promise<void> =>
-    (await load()).run(...(args as never[]));
-
-const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-
-const CONNECT_TO = ['--connect-to <ip>', 'connect to this address in place of the one in DNS'] as const;
+import { Option, type Command } from 'commander';
+import { CONNECT_TO, lazily, repeated } from './lazily.ts';
+import { serverCommands } from './server-commands.ts';
 
 function pinCommands(program: Command): void {
   program
@@ -64,6 +56,7 @@ function profileCommands(program: Command): void {
     .option('--trial-pin <pin>', 'set the pins that are reported on but not enforced', repeated)
     .option('--end-trial', 'drop the trial pins')
     .option('--import <file>', 'add the pins that "pins import" printed')
+    .option('--log-origin <name>', 'name a new log')
     .option('--log-key <key>', "set the log's verifier keys", repeated)
     .option('--signing-key <key>', 'set the keys that may sign the next profile', repeated)
     .option('--witness <key>', 'set the witnesses', repeated)
@@ -113,7 +106,7 @@ function transparencyCommands(program: Command): void {
       .command(name)
       .description(description)
       .requiredOption('--dir <dir>', "the witness's folder")
-      .action(lazily(async () => ({ run: (await import('./witness.ts'))[action] })));
+      .action(lazily(() => import('./witness.ts'), action));
   command('init', 'make a witness, and print its key', 'init').requiredOption(
     '--name <name>',
     'such as witness.example.org',
@@ -124,50 +117,6 @@ function transparencyCommands(program: Command): void {
   command('start', 'serve until stopped', 'start')
     .option('--address <address>', 'where to listen', '127.0.0.1')
     .option('--port <port>', 'the HTTP port', '7380');
-}
-
-function serverCommands(program: Command): void {
-  const server = program.command('server').description('make and run a server');
-  const command = (name: string, description: string): Command =>
-    server.command(name).description(description).requiredOption('--dir <dir>', "the server's folder");
-  command('init', 'make a server in a new or empty folder')
-    .requiredOption('--host <host>', 'the name or address that apps connect to')
-    .option('--port <port>', 'the TLS port', '8443')
-    .option('--name <name>', 'the name that apps show (default: the host)')
-    .option('--offline-dir <dir>', 'where the root and signing keys go (default: DIR-offline)')
-    .option('--cert <file>', 'your own certificate chain, in place of a private CA')
-    .option('--key <file>', 'its private key')
-    .option('--ca <file>', 'its root, if that is not a public one')
-    .option('--json', 'print JSON')
-    .action(lazily(() => import('./server-init.ts')));
-  command('start', 'serve until stopped').action(lazily(() => import('./server-start.ts')));
-  command('invite', 'print a link that enrols one person, valid for 7 days').action(
-    lazily(() => import('./server-invite.ts')),
-  );
-  command(
-    'reset-account <handle>',
-    'revoke all devices of an account, and print a link that gives it a new one',
-  ).action(lazily(() => import('./server-reset-account.ts')));
-  command('labels <handle>', 'print the proofs with which an auditor finds a handle in the log').action(
-    lazily(() => import('./server-labels.ts')),
-  );
-  command('publish <file>', 'offer a signed profile update to the apps').action(
-    lazily(() => import('./server-publish.ts')),
-  );
-  command('reports', 'sum up the pin failures that apps have reported')
-    .option('--json', 'print JSON')
-    .action(lazily(() => import('./server-reports.ts')));
-  server
-    .command('new-root')
-    .description('make a root for the private CA, and print its pin')
-    .requiredOption('--out <file>', 'a new file for its key and certificate')
-    .action(lazily(() => import('./server-new-root.ts')));
-  command('use-root <file>', 'issue the certificate from this root from now on')
-    .option('--force', 'even if apps would refuse it')
-    .action(lazily(() => import('./server-use-root.ts')));
-  command('log-key', 'add a log key, or retire those that the latest profile no longer lists')
-    .addArgument(new Argument('<action>').choices(['add', 'retire']))
-    .action(lazily(() => import('./server-log-key.ts')));
 }
 
 export function defineCommands(program: Command): void {

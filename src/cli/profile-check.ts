@@ -1,5 +1,6 @@
 import { adviseOn } from '../core/pinning/advice.ts';
 import { hostOf } from '../core/pinning/host.ts';
+import type { Profile } from '../core/protocol/profile.ts';
 import { livePath } from './live-verdict.ts';
 import { readProfile } from './profile-files.ts';
 import { Refused } from '../core/refused.ts';
@@ -10,8 +11,8 @@ const noBackupPin = (host: string): Refused =>
     `${host}: every pin is in the live chain. Add a spare key, such as one from "pinline pins backup".`,
   );
 
-export async function run(file: string, { connectTo }: { connectTo?: string }): Promise<void> {
-  const profile = await readProfile(file);
+/** Returns warnings. Throws Refused for a profile that apps should not be given. */
+export async function checkProfile(profile: Profile, connectTo: string | undefined): Promise<string[]> {
   const warnings: string[] = [];
   for (const entry of profile.hosts) {
     const urls = [...new Set(Object.values(profile.origins))].map((origin) => new URL(origin));
@@ -25,5 +26,9 @@ export async function run(file: string, { connectTo }: { connectTo?: string }): 
       warnings.push(...advice.warnings.map((warning) => `warning: ${url.host}: ${warning}`));
     }
   }
-  console.log(['ok', ...warnings].join('\n'));
+  return warnings;
+}
+
+export async function run(file: string, { connectTo }: { connectTo?: string }): Promise<void> {
+  console.log(['ok', ...(await checkProfile(await readProfile(file), connectTo))].join('\n'));
 }

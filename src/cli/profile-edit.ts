@@ -26,6 +26,7 @@ type Options = Partial<Record<ListOption, string[]>> & {
   import?: string;
   endTrial?: boolean;
   quorum?: string;
+  logOrigin?: string;
   name?: string;
 };
 
@@ -83,7 +84,7 @@ export async function run(file: string, options: Options): Promise<void> {
   const edited = {
     ...profile,
     name: options.name ?? name,
-    log: { ...log, keys: options.logKey ?? log.keys },
+    log: { ...log, origin: options.logOrigin ?? log.origin, keys: options.logKey ?? log.keys },
     witnesses: {
       keys: options.witness ?? witnesses.keys,
       quorum: Number(options.quorum ?? witnesses.quorum),

@@ -1,15 +1,11 @@
-import { ApiError } from '../core/protocol/api.ts';
 import { typedHandleSchema } from '../core/protocol/names.ts';
 import { openServerDirectory } from '../server/directory.ts';
-import { findAccount, labelProofsOf } from '../server/store/accounts.ts';
+import { labelProofsOf, requireAccount } from '../server/store/accounts.ts';
 import { withDatabase } from '../server/store/database.ts';
 import { parseOption } from './option.ts';
 
 export async function run(typed: string, { dir }: { dir: string }): Promise<void> {
   const handle = parseOption('the handle', typedHandleSchema, typed);
-  const account = await withDatabase((await openServerDirectory(dir)).paths.database, (db) =>
-    findAccount(db, handle),
-  );
-  if (!account) throw new ApiError('unknownHandle', `nobody has the handle ${handle}`);
+  const account = await withDatabase(await openServerDirectory(dir), (db) => requireAccount(db, handle));
   console.log(JSON.stringify(labelProofsOf(account), null, 2));
 }

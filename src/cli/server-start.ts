@@ -1,11 +1,12 @@
 import { pino } from 'pino';
 import { startServer } from '../server/start.ts';
+import { parsePort } from './option.ts';
 import { stopRequested } from './stop-request.ts';
 
-export async function run({ dir }: { dir: string }): Promise<void> {
+export async function run({ dir, port }: { dir: string; port?: string }): Promise<void> {
   const logger = pino({ base: undefined });
   const stop = stopRequested();
-  const server = await startServer(dir, logger);
+  const server = await startServer(dir, logger, port === undefined ? undefined : parsePort(port));
   logger.info({ url: server.url }, 'ready');
   await stop;
   await server.stop();

@@ -12,6 +12,13 @@ export function parseValue<T>(schema: z.ZodType<T>, value: unknown): T {
   throw new InvalidInput(causes.join('; '));
 }
 
+const MAX_JSON_DEPTH = 16;
+
+function isTooDeep(value: unknown, depth = 0): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return depth === MAX_JSON_DEPTH || Object.values(value).some((inner) => isTooDeep(inner, depth + 1));
+}
+
 export function parseJson<T>(schema: z.ZodType<T>, text: string): T {
   let value: unknown;
   try {
@@ -22,6 +29,7 @@ export function parseJson<T>(schema: z.ZodType<T>, text: string): T {
     const line = position && text.slice(0, Number(position)).split('\n').length;
     throw new InvalidInput(line ? `not valid JSON (line ${line})` : 'not valid JSON');
   }
+  if (isTooDeep(value)) throw new InvalidInput(`JSON is nested at most ${MAX_JSON_DEPTH} deep`);
   return parseValue(schema, value);
 }
 

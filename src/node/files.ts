@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { open, readFile, rename, rm } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { open, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { InvalidInput } from '../core/parse.ts';
 
@@ -50,4 +51,9 @@ export async function replaceFile(path: string, content: string | Uint8Array): P
   }
   // Windows cannot open a folder to flush it.
   if (process.platform !== 'win32') await syncFile(dirname(path), 'r');
+}
+
+export async function refuseUnlessEmpty(dir: string): Promise<void> {
+  if (existsSync(dir) && (await readdir(dir)).length > 0)
+    throw new InvalidInput(`${dir}: the folder is not empty, and Pinline never overwrites`);
 }

@@ -1,4 +1,7 @@
 import { existsSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import { isIP } from 'node:net';
+import { networkInterfaces } from 'node:os';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { InvalidInput, parseJson } from '../core/parse.ts';
@@ -12,10 +15,15 @@ import { readUserFile } from '../node/user-file.ts';
 
 const portSchema = z.int().min(1).max(65535);
 
+export const postgresUrlSchema = z.string().regex(/^postgres(ql)?:\/\//, 'not a postgres:// address');
+
 const configSchema = z.strictObject({
   version: z.literal(1),
   host: hostSchema,
   port: portSchema,
+  postgres: postgresUrlSchema.optional(),
+  nats: z.strictObject({ servers: z.array(z.string()).min(1), token: z.string().optional() }).optional(),
+  metrics: z.strictObject({ address: z.string().optional(), port: portSchema }).optional(),
   /** For a server behind a port forward. */
   listen: z.strictObject({ address: z.string().optional(), port: portSchema.optional() }).optional(),
   /** The operator's own certificate chain and key. Without them, the private CA issues. */
@@ -30,11 +38,23 @@ const configSchema = z.strictObject({
     .max(32)
     .optional(),
   /** A TURN server that shares `secret`, on a host of the profile. */
-  turn: z.strictObject({ urls: z.array(turnUrlSchema).min(1).max(8), secret: z.string().min(16) }).optional(),
+  turn: z
+    .strictObject({
+      urls: z.array(turnUrlSchema).min(1).max(8),
+      secret: z.string().regex(/^[\w+/=-]{16,}$/, 'at least 16 letters and digits'),
+    })
+    .optional(),
   media: z
     .strictObject({
       /** False makes calls direct, even where Janus is installed. */
       janus: z.boolean().optional(),
+      /** Janus hosts that someone else runs. Every node lists them in the same order. */
+      hosts: z
+        .array(
+          z.strictObject({ url: z.url({ protocol: /^wss?$/ }), apiSecret: z.string(), adminKey: z.string() }),
+        )
+        .min(1)
+        .optional(),
       publicAddress: z.union([z.ipv4(), z.ipv6()]).optional(),
       ports: z.tuple([portSchema, portSchema]).optional(),
     })
@@ -86,4 +106,20 @@ export async function openServerDirectory(dir: string): Promise<ServerDirectory>
     config: await readUserFile(paths.config, (bytes) => parseJson(configSchema, decodeTextFile(bytes))),
     secrets: await readUserFile(paths.secrets, (bytes) => parseJson(secretsSchema, decodeTextFile(bytes))),
   };
+}
+
+/** The random part keeps a new log from being mistaken for an earlier one on the same host. */
+export const newLogOrigin = (host: string): string => `${host}/kt/${randomBytes(4).toString('hex')}`;
+
+export function listenAddressOf({ host, port, listen }: ServerConfig): { host: string; port: number } {
+  const at = (address: string): { host: string; port: number } => ({
+    host: listen?.address ?? address,
+    port: listen?.port ?? port,
+  });
+  if (host === 'localhost' || host.endsWith('.localhost')) return at('127.0.0.1');
+  if (host === '::1' || (isIP(host) && host.startsWith('127.'))) return at(host);
+  const hasIPv6 = Object.values(networkInterfaces()).some((list) =>
+    list?.some(({ family }) => family === 'IPv6'),
+  );
+  return at(hasIPv6 ? '::' : '0.0.0.0');
 }

@@ -1,14 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, readdir } from 'node:fs/promises';
+import { mkdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { fromBase64, toBase64 } from '../core/bytes.ts';
-import { InvalidInput } from '../core/parse.ts';
+
 import { formatProfile, type Profile } from '../core/protocol/profile.ts';
 import { formatVerifierKey, verifierKeyOf } from '../core/transparency/note.ts';
 import { vrfPublicKeyOf, vrfSecretKeyFrom } from '../core/transparency/vrf.ts';
-import { formatJson, replaceFile } from '../node/files.ts';
-import { originOf, pathsIn, type ServerConfig, type ServerSecrets } from './directory.ts';
+import { formatJson, refuseUnlessEmpty, replaceFile } from '../node/files.ts';
+import { newLogOrigin, originOf, pathsIn, type ServerConfig, type ServerSecrets } from './directory.ts';
 import { logVerifierKeys } from './log/log-keys.ts';
 import { ownCertificate, privateCa } from './pki/first-trust.ts';
 import { profilePath } from './profiles.ts';
@@ -36,12 +36,6 @@ export interface NewServer {
   vrfKey: string;
 }
 
-async function refuseUnlessEmpty(dir: string): Promise<void> {
-  if (existsSync(dir) && (await readdir(dir)).length > 0) {
-    throw new InvalidInput(`${dir}: the folder is not empty, and init never overwrites`);
-  }
-}
-
 function unusedSibling(dir: string): string {
   let candidate = `${dir}-offline`;
   for (let suffix = 2; existsSync(candidate); suffix++) candidate = `${dir}-offline-${suffix}`;
@@ -51,8 +45,7 @@ function unusedSibling(dir: string): string {
 function makeSecrets(host: string): ServerSecrets {
   return {
     version: 1,
-    // The random part keeps a new log from being mistaken for an earlier one on the same host.
-    logOrigin: `${host}/kt/${randomBytes(4).toString('hex')}`,
+    logOrigin: newLogOrigin(host),
     logKeys: [toBase64(randomBytes(32))],
     vrfKey: toBase64(vrfSecretKeyFrom(randomBytes(64))),
     challengeKey: toBase64(randomBytes(32)),
@@ -96,7 +89,7 @@ export async function initServer({ host, port, name, tls, ...options }: InitOpti
   };
   await replaceFile(profilePath(paths, 1), formatProfile(profile));
   await replaceFile(paths.secrets, formatJson(secrets));
-  await createDatabase(paths.database);
+  await (await createDatabase({ sqlite: paths.database })).destroy();
   // Written last: a folder without it is not taken for a server.
   await replaceFile(paths.config, formatJson(config));
   const keys = { logKey: log.keys[0] ?? '', logOrigin: log.origin, vrfKey: log.vrfKey };

@@ -19,15 +19,15 @@ async function linkFor(
   });
 }
 
-export async function makeInvitationLink(dir: string): Promise<string> {
+export async function makeInvitationLink(dir: string, lifetimeMs?: number): Promise<string> {
   const directory = await openServerDirectory(dir);
-  return linkFor(directory, { code: await withDatabase(directory.paths.database, createInvitation) });
+  return linkFor(directory, {
+    code: await withDatabase(directory, (db) => createInvitation(db, { lifetimeMs })),
+  });
 }
 
 export async function makeResetLink(dir: string, handle: string): Promise<string> {
   const directory = await openServerDirectory(dir);
-  const code = await withDatabase(directory.paths.database, (db) =>
-    resetAccount(db, new KeyLog(db, directory.secrets), handle),
-  );
+  const code = await withDatabase(directory, (db) => resetAccount(new KeyLog(db, directory.secrets), handle));
   return linkFor(directory, { code, handle });
 }

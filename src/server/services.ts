@@ -2,6 +2,7 @@ import type { ServerDirectory } from './directory.ts';
 import type { KeyLog } from './log/key-log.ts';
 import type { Publisher } from './log/publisher.ts';
 import type { Rooms } from './media/rooms.ts';
+import type { Sockets } from './sockets.ts';
 import type { Bus } from './stomp/bus.ts';
 import type { Database } from './store/schema.ts';
 
@@ -11,6 +12,7 @@ export interface Services {
   log: KeyLog;
   publisher: Publisher;
   bus: Bus;
+  sockets: Sockets;
   /** Absent where Janus is not installed. */
   rooms: Rooms | undefined;
 }

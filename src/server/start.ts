@@ -1,55 +1,73 @@
-import { isIP } from 'node:net';
-import { networkInterfaces } from 'node:os';
 import type { Logger } from 'pino';
 import { claimPort } from '../node/free-port.ts';
-import { openServerDirectory, originOf, type ServerConfig } from './directory.ts';
+import { listenAddressOf, openServerDirectory, originOf, type ServerDirectory } from './directory.ts';
 import { KeyLog } from './log/key-log.ts';
 import { Publisher } from './log/publisher.ts';
 import { findJanus } from './media/janus-config.ts';
+import type { JanusHost } from './media/janus-host.ts';
 import { JanusProcess } from './media/janus-process.ts';
 import { Rooms } from './media/rooms.ts';
 import { currentCertificate, watchCertificate } from './pki/served-certificate.ts';
+import { Sockets } from './sockets.ts';
+import { LocalBroker, type Broker } from './stomp/broker.ts';
 import { Bus } from './stomp/bus.ts';
-import { openDatabase } from './store/database.ts';
+import { openDatabase, storeOf } from './store/database.ts';
 import { buildWebServer, tlsOptionsFor } from './web-server.ts';
+
+const STOP_PATIENCE_MS = 5000;
 
 export interface RunningServer {
   url: string;
-
   stop(): Promise<void>;
 }
 
-function listenAddress({ host, listen }: ServerConfig): string {
-  if (listen?.address) return listen.address;
-  if (host === 'localhost' || host.endsWith('.localhost')) return '127.0.0.1';
-  if (host === '::1' || (isIP(host) && host.startsWith('127.'))) return host;
-  const hasIPv6 = Object.values(networkInterfaces()).some((list) =>
-    list?.some(({ family }) => family === 'IPv6'),
-  );
-  return hasIPv6 ? '::' : '0.0.0.0';
+async function janusHosts(
+  { config, paths }: ServerDirectory,
+  opened: AsyncDisposableStack,
+  logger: Logger,
+): Promise<JanusHost[]> {
+  if (config.media?.hosts) return config.media.hosts;
+  const install = config.media?.janus === false ? undefined : findJanus();
+  if (install) return [opened.use(await JanusProcess.start(install, paths.janus, config.media, logger)).host];
+  logger.info('without Janus, calls go directly between two apps, and there are no group calls');
+  return [];
 }
 
-export async function startServer(dir: string, logger: Logger): Promise<RunningServer> {
+async function brokerFor(
+  { config }: ServerDirectory,
+  opened: AsyncDisposableStack,
+  onBack: () => void,
+): Promise<Broker> {
+  if (!config.nats) return new LocalBroker();
+  return opened.use(await (await import('./stomp/nats-broker.ts')).NatsBroker.connect(config.nats, onBack));
+}
+
+/** `port` is for several nodes that share one folder on one machine. */
+export async function startServer(dir: string, logger: Logger, port?: number): Promise<RunningServer> {
   const directory = await openServerDirectory(dir);
-  const { paths, config, secrets } = directory;
+  const { config, secrets } = directory;
   await using opened = new AsyncDisposableStack();
-  const address = { host: listenAddress(config), port: config.listen?.port ?? config.port };
+  const address = { ...listenAddressOf(config), ...(port && { port }) };
   // Before Janus's folder is rewritten, which a server that is already running still needs.
   await claimPort(address);
 
-  const db = opened.adopt(await openDatabase(paths.database), (database) => database.destroy());
-  const install = config.media?.janus === false ? undefined : findJanus();
-  if (!install)
-    logger.info('without Janus, calls go directly between two apps, and there are no group calls');
-  const janus =
-    install && opened.adopt(await JanusProcess.start(install, directory, logger), (child) => child.stop());
-
-  const basics = { directory, db, log: new KeyLog(db, secrets), bus: new Bus() };
+  const db = opened.adopt(await openDatabase(storeOf(directory)), (database) => database.destroy());
+  const sockets = new Sockets(db);
+  const hosts = await janusHosts(directory, opened, logger);
+  // Apps that reconnect ask each other again for whatever was lost.
+  const broker = await brokerFor(directory, opened, () => sockets.sendAway());
+  const basics = { directory, db, sockets, log: new KeyLog(db, secrets), bus: opened.use(new Bus(broker)) };
   const publisher = opened.use(await Publisher.start({ ...basics, logger }));
-  const services = { ...basics, publisher, rooms: janus && new Rooms(janus) };
+  const services = {
+    ...basics,
+    publisher,
+    rooms: hosts.length > 0 ? new Rooms(hosts, db, broker) : undefined,
+  };
+
   const certificate = await currentCertificate(directory);
   const web = await buildWebServer(services, certificate, logger);
-  opened.defer(() => web.close());
+  if (config.metrics)
+    opened.use(await (await import('./metrics.ts')).serveMetrics(web, services, config.metrics));
   opened.use(
     watchCertificate(
       directory,
@@ -58,6 +76,19 @@ export async function startServer(dir: string, logger: Logger): Promise<RunningS
       logger,
     ),
   );
+  const connections = new Set<{ destroy(): void }>();
+  web.server.on('connection', (connection) =>
+    connections.add(connection.once('close', () => connections.delete(connection))),
+  );
+  opened.defer(async () => {
+    // Requests that are under way get their answers; only stragglers are cut.
+    using _deadline = setTimeout(
+      () => connections.forEach((connection) => connection.destroy()),
+      STOP_PATIENCE_MS,
+    );
+    sockets.sendAway();
+    await web.close();
+  });
   await web.listen(address);
 
   const running = opened.move();

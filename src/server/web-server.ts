@@ -1,7 +1,15 @@
 import type { Server } from 'node:https';
 import type { SecureContextOptions } from 'node:tls';
 import websocket from '@fastify/websocket';
-import Fastify, { LogController, type FastifyBaseLogger, type FastifyInstance } from 'fastify';
+import Fastify, {
+  LogController,
+  type FastifyBaseLogger,
+  type FastifyInstance,
+  type RouteShorthandOptions,
+} from 'fastify';
+import { z } from 'zod';
+import { parseJson } from '../core/parse.ts';
+import { ApiError } from '../core/protocol/api.ts';
 import { formatHpkpHeader, hpkpHeaderName } from '../core/pinning/hpkp-header.ts';
 import { JANUS_SUBPROTOCOL, MAX_JANUS_MESSAGE_BYTES } from '../core/protocol/janus-client.ts';
 import { STOMP_SUBPROTOCOL } from '../core/protocol/signaling.ts';
@@ -15,11 +23,12 @@ import { profileRoutes } from './api/profile-routes.ts';
 import { logRoutes } from './log/routes.ts';
 import { janusGateway } from './media/gateway.ts';
 import type { Credential } from './pki/issue.ts';
-import { closeWhenRevoked } from './revocation.ts';
+import { treeSize } from './log/tree-store.ts';
 import type { Services } from './services.ts';
 import { StompConnection } from './stomp/connection.ts';
 
 const MAX_BODY_BYTES = 16 * 1024;
+const MAX_CONNECTIONS = 50_000;
 
 export const tlsOptionsFor = ({ key, certificate }: Credential): SecureContextOptions => ({
   key,
@@ -29,9 +38,27 @@ export const tlsOptionsFor = ({ key, certificate }: Credential): SecureContextOp
 
 function addRoutes(app: FastifyInstance, services: Services): void {
   app.get('/healthz', PUBLIC, () => ({ status: 'ok' }));
-  app.get('/stomp', { ...perMinute(120), websocket: true }, async (socket, request) => {
+  app.get('/readyz', PUBLIC, async () => {
+    const { db, bus, rooms } = services;
+    const parts = {
+      database: await treeSize(db).then(
+        () => true,
+        () => false,
+      ),
+      bus: bus.broker.isConnected,
+      janus: (await rooms?.isAvailable()) ?? true,
+    };
+    const down = Object.entries(parts).flatMap(([name, isUp]) => (isUp ? [] : [name]));
+    if (down.length > 0) throw new ApiError('notReady', `not reachable: ${down.join(', ')}`);
+    return { status: 'ready' };
+  });
+  const preValidation: RouteShorthandOptions['preValidation'] = (request, _reply, done) => {
+    services.sockets.requireRoomFor(callerOf(request).device);
+    done();
+  };
+  app.get('/stomp', { ...perMinute(120), websocket: true, preValidation }, async (socket, request) => {
     new StompConnection(socket, callerOf(request), services, request.log);
-    await closeWhenRevoked(socket, callerOf(request).device, services);
+    await services.sockets.add(socket, callerOf(request).device);
   });
   for (const routes of [
     profileRoutes,
@@ -58,17 +85,18 @@ export async function buildWebServer(
     logController: new LogController({ disableRequestLogging: true }),
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: 30_000,
-    forceCloseConnections: true,
+    forceCloseConnections: 'idle',
   });
+  app.server.maxConnections = MAX_CONNECTIONS;
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('application/json', { parseAs: 'string' }, (_request: unknown, body: string) =>
+    Promise.resolve().then(() => parseJson(z.unknown(), body || '{}')),
+  );
   await app.register(websocket, {
     options: {
       maxPayload: MAX_JANUS_MESSAGE_BYTES,
       handleProtocols: (offered) =>
         [STOMP_SUBPROTOCOL, JANUS_SUBPROTOCOL].find((name) => offered.has(name)) ?? false,
-    },
-    preClose(done) {
-      for (const client of this.websocketServer.clients) client.terminate();
-      this.websocketServer.close(done);
     },
   });
   const hpkp = (services.directory.config.hpkp ?? []).map(

@@ -21,6 +21,9 @@ export const API_ERROR_STATUS = {
   internal: 500,
   mediaUnavailable: 503,
   noRelay: 503,
+  logHalted: 503,
+  notReady: 503,
+  tooManyRequests: 409,
 } as const;
 export type ApiErrorName = keyof typeof API_ERROR_STATUS;
 

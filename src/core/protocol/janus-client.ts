@@ -15,6 +15,7 @@ const roomEventSchema = z.object({
   error: z.string().optional(),
   error_code: z.int().optional(),
   private_id: z.int().optional(),
+  participants: z.array(z.object({})).optional(),
   leaving: z.string().optional(),
   unpublished: z.string().optional(),
   streams: z.array(z.object({ mid: z.string().optional(), feed_mid: z.string().optional() })).optional(),

@@ -454,6 +454,8 @@ export const text = {
   serverError: {
     invalidInvitation: 'This invitation has been used or has expired. Ask for a new one.',
     tooManyDevices: 'This account has too many devices. Revoke one first.',
+    tooManyRequests: 'Too many of your requests are still waiting. Withdraw some first.',
+    logHalted: 'The server cannot add or revoke keys right now. Tell your administrator.',
     handleTaken: 'That handle is taken. Choose another.',
     unknownHandle: 'Nobody on this server has that handle.',
     noSuchRequest: 'That request has been withdrawn.',

@@ -103,6 +103,10 @@ export class ApiClient {
     return logAnswerOf(await this.#transport.fetch('log', '/kt/checkpoint', { maxBytes: 8192 }));
   }
 
+  async showCheckpoint(checkpoint: string): Promise<void> {
+    await this.#anonymous('/api/seen-checkpoint', { checkpoint });
+  }
+
   async tile(tile: Tile): Promise<Uint8Array> {
     return succeeded(
       await this.#transport.fetch('log', `/kt/tile/${formatTilePath(tile)}`, { maxBytes: MAX_TILE_BYTES }),

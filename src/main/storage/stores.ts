@@ -86,13 +86,15 @@ const logSchema = versioned.extend({
     labelProofs: labelProofsSchema.optional(),
     approved: z.array(deviceIdSchema),
     acknowledged: z.array(deviceIdSchema),
+    /** Outlives the log, since a restored server forgets its latest revocations. */ revoked:
+      z.array(deviceIdSchema),
   }),
 });
 export const EMPTY_LOG: z.infer<typeof logSchema> = {
   version: 1,
   origin: '',
   index: { bundles: 0, digest: '' },
-  own: { approved: [], acknowledged: [] },
+  own: { approved: [], acknowledged: [], revoked: [] },
 };
 
 export interface Stores {

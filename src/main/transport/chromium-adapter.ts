@@ -1,5 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import type { Certificate, Request as VerifyRequest, Session } from 'electron';
+import { equalBytes } from '../../core/bytes.ts';
+import { encodingsOf } from '../../net/certificates.ts';
 import { messageOf } from '../../core/parse.ts';
 import { endpointOf, hostOf, normalizeHost } from '../../core/pinning/host.ts';
 import {
@@ -134,13 +136,16 @@ export class ChromiumAdapter {
 
   /**
    * Chromium takes no private anchors, and its one error hides any others. So Node's TLS stack validates the server
-   * in a handshake of its own, and that result counts only for the very same leaf, whose key Chromium sees in use.
+   * in a handshake of its own, and that result counts only for the very key that Chromium sees in use.
    */
   async #validateByHandshake(url: URL, leaf: X509Certificate): Promise<ChainValidation> {
     const { chain } = await this.#dialer.inspect(url);
     if (!chain?.trusted) return chain ?? { trusted: false, cause: 'there was no handshake' };
-    if (chain.path[0]?.pem !== String(leaf))
-      return { trusted: false, cause: 'the server showed two certificates' };
+    const isSameKey = equalBytes(
+      chain.path[0]?.key.spki ?? new Uint8Array(),
+      encodingsOf(leaf.publicKey).spki,
+    );
+    if (!isSameKey) return { trusted: false, cause: 'the server showed two keys' };
     return this.#dialer.roots.anchors(chain, 'private')
       ? chain
       : { trusted: false, cause: 'the system does not trust the root' };

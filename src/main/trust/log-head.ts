@@ -56,7 +56,7 @@ export class LogHead {
 
   async #treeOf(signed: SignedCheckpoint): Promise<TileTree> {
     const tree = this.#tree;
-    return tree && equalBytes(tree.checkpoint.root, signed.root)
+    return tree?.checkpoint.origin === signed.origin && equalBytes(tree.checkpoint.root, signed.root)
       ? tree
       : TileTree.open(signed, this.#fetchTile);
   }
@@ -78,7 +78,9 @@ export class LogHead {
   #save({ origin, note, size, root }: SignedCheckpoint): Promise<void> {
     const head = { note, size: String(size), root: toBase64(root) };
     return this.#file.update((stored) => ({
-      ...(stored.origin === origin ? stored : EMPTY_LOG),
+      ...(stored.origin === origin
+        ? stored
+        : { ...EMPTY_LOG, own: { ...EMPTY_LOG.own, revoked: stored.own.revoked } }),
       origin,
       head,
     }));

@@ -1,7 +1,7 @@
 import type { OwnDevice } from '../../core/protocol/app-state.ts';
 import type { Address } from '../../core/protocol/names.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
-import { linkedTo, unapprovedKeys, type KeyRecord } from '../../core/transparency/key-history.ts';
+import { activeKeys, linkedTo, unapprovedKeys, type KeyRecord } from '../../core/transparency/key-history.ts';
 import type { Device } from '../../core/transparency/lookup.ts';
 import type { ApiClient } from '../account/api-client.ts';
 import type { Stores } from '../storage/stores.ts';
@@ -73,9 +73,15 @@ export class OwnDevices {
     const keys = await transparency.prove(self.handle);
     await file.update((stored) => {
       const approved = [...linkedTo([self.device, ...stored.own.approved], keys)];
+      const revoked = [
+        ...new Set([
+          ...stored.own.revoked,
+          ...keys.history.filter(({ revokedAt }) => revokedAt !== undefined).map(({ id }) => id),
+        ]),
+      ];
       return {
         ...stored,
-        own: { ...stored.own, approved, labelProofs: keys.labelProofs ?? stored.own.labelProofs },
+        own: { ...stored.own, approved, revoked, labelProofs: keys.labelProofs ?? stored.own.labelProofs },
       };
     });
     if (!keys.labels) throw new Error('the server does not know this handle');
@@ -87,7 +93,9 @@ export class OwnDevices {
     const { self, file, onChange, onRevoked } = this.#parts;
     if (history.some(({ id, revokedAt }) => id === self.device && revokedAt !== undefined))
       return onRevoked();
-    const { approved, acknowledged } = file.value.own;
+    const { acknowledged, revoked } = file.value.own;
+    const resurrected = activeKeys(history).filter((id) => revoked.includes(id));
+    const approved = file.value.own.approved.filter((id) => !resurrected.includes(id));
     const strangers = unapprovedKeys(history, new Set([self.device, ...approved])).map(({ id }) => id);
     const devices = history.map(({ id, revokedAt }): OwnDevice => ({
       id,

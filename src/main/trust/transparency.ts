@@ -11,6 +11,7 @@ import { confirmComplete, type ProvenKeys } from '../../core/transparency/lookup
 import type { TileTree } from '../../core/transparency/tile-tree.ts';
 import type { ApiClient } from '../account/api-client.ts';
 import type { ProfileKeeper } from '../account/profile-keeper.ts';
+import { inBackground } from '../failures.ts';
 import type { Stores } from '../storage/stores.ts';
 import { LogHead } from './log-head.ts';
 import type { LogIndex } from './log-index.ts';
@@ -20,7 +21,7 @@ import { LogReader } from './log-reader.ts';
 const CURED_BY_AN_UPDATE: ProofErrorName[] = ['signatureVerificationFailed', 'unknownOrigin', 'notWitnessed'];
 
 export interface TransparencyParts {
-  api: Pick<ApiClient, 'lookUpKeys' | 'checkpoint' | 'tile'>;
+  api: Pick<ApiClient, 'lookUpKeys' | 'checkpoint' | 'tile' | 'showCheckpoint'>;
   keeper: Pick<ProfileKeeper, 'profile' | 'check'>;
   file: Stores['log'];
   index: LogIndex;
@@ -136,6 +137,13 @@ export class Transparency {
   async #accept(signed: SignedCheckpoint, floor: bigint): Promise<TileTree> {
     try {
       return await this.#head.accept(signed, floor);
+    } catch (error) {
+      // An honest server that was restored from a backup learns of it this way, and stops before it forks.
+      const isContradiction =
+        error instanceof ProofError && (error.reason === 'logRolledBack' || error.reason === 'logForked');
+      if (isContradiction && this.latest)
+        inBackground('showing the server its checkpoint', this.#parts.api.showCheckpoint(this.latest.note));
+      throw error;
     } finally {
       if (this.evidence) this.#show({});
     }

@@ -11,7 +11,7 @@ import {
 } from '../../core/protocol/api.ts';
 import type { Services } from '../services.ts';
 import { enrol } from '../store/accounts.ts';
-import { isActiveDevice } from '../store/devices.ts';
+import { mayConnect } from '../store/devices.ts';
 import { createSession } from '../store/sessions.ts';
 import { perMinute, PUBLIC } from './access.ts';
 import { isLiveChallenge, makeChallenge } from './challenges.ts';
@@ -27,7 +27,7 @@ export function accountRoutes(app: FastifyInstance, { db, log, directory, publis
     if (!isSigned(enrolment, enrolmentBytes(enrolment))) {
       throw new ApiError('badRequest', 'the signature is not by the device key');
     }
-    await enrol(db, log, enrolment);
+    await enrol(log, enrolment);
     await publisher.catchUp();
     return reply.status(201).send({ handle: enrolment.handle });
   });
@@ -40,7 +40,7 @@ export function accountRoutes(app: FastifyInstance, { db, log, directory, publis
     const signIn = parseValue(signInRequestSchema, request.body);
     const token =
       isLiveChallenge(challengeKey, signIn.challenge, Date.now()) &&
-      (await isActiveDevice(db, signIn.device)) &&
+      (await mayConnect(db, signIn.device)) &&
       isSigned(signIn, signInBytes(signIn.challenge)) &&
       (await createSession(db, signIn.device, signIn.challenge));
     if (!token) throw new ApiError('unauthorized', 'the device, challenge or signature is not valid');

@@ -1,26 +1,13 @@
-import { createHmac } from 'node:crypto';
 import type { FastifyInstance } from 'fastify';
 import { parseValue } from '../../core/parse.ts';
 import { ApiError, createCallSchema } from '../../core/protocol/api.ts';
 import type { CallRoute } from '../../core/protocol/call-route.ts';
-import type { ServerConfig } from '../directory.ts';
+import { relayAccess } from '../media/turn.ts';
 import type { Services } from '../services.ts';
 import { addToCall, createCall, leaveCall, requireMember } from '../store/calls.ts';
 import { callerOf, perMinute } from './access.ts';
 
-// A relay checks the password each time that it is asked to go on, so it has to outlast a long call.
-const RELAY_PASSWORD_SECONDS = 12 * 60 * 60;
-
 const callIdSchema = createCallSchema.pick({ callId: true });
-
-/** coturn's `use-auth-secret` scheme: the name carries its own expiry. */
-function relayAccess(
-  { urls, secret }: NonNullable<ServerConfig['turn']>,
-  callId: string,
-): CallRoute['relay'] {
-  const username = `${Math.floor(Date.now() / 1000) + RELAY_PASSWORD_SECONDS}:${callId}`;
-  return { urls, username, credential: createHmac('sha1', secret).update(username).digest('base64') };
-}
 
 export function callRoutes(app: FastifyInstance, { db, rooms, directory }: Services): void {
   const { turn } = directory.config;

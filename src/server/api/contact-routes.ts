@@ -10,6 +10,7 @@ import {
   removeContact,
   requestContact,
 } from '../store/contacts.ts';
+import { lockAccounts } from '../store/accounts.ts';
 import type { Database } from '../store/schema.ts';
 import { callerOf, perMinute } from './access.ts';
 
@@ -18,7 +19,7 @@ type Change = (db: Database, owner: string, peer: string) => Promise<void>;
 export function contactRoutes(app: FastifyInstance, { db, bus }: Services): void {
   async function listFor(owner: string): Promise<{ contacts: Contact[]; online: string[] }> {
     const contacts = await listContacts(db, owner);
-    const online = contacts.filter(({ handle, status }) => status === 'accepted' && bus.isOnline(handle));
+    const online = contacts.filter(({ handle, status }) => status === 'accepted' && bus.online.has(handle));
     return { contacts, online: online.map(({ handle }) => handle) };
   }
 
@@ -27,7 +28,10 @@ export function contactRoutes(app: FastifyInstance, { db, bus }: Services): void
     async (request) => {
       const owner = callerOf(request).handle;
       const peer = parseValue(contactRequestSchema, request.body).handle;
-      await db.transaction().execute((transaction) => change(transaction, owner, peer));
+      await db.transaction().execute(async (transaction) => {
+        await lockAccounts(transaction, owner, peer);
+        await change(transaction, owner, peer);
+      });
       for (const handle of [owner, peer]) bus.publish({ handle }, { v: 1, kind: 'contactsChanged' });
       return listFor(owner);
     };

@@ -35,11 +35,11 @@ export function deviceRoutes(app: FastifyInstance, { db, log, publisher }: Servi
   }));
 
   app.post('/api/links/offer', perMinute(300, PUBLIC), async (request) =>
-    statusOf(await offerLink(db, log, parseValue(linkOfferSchema, request.body))),
+    statusOf(await offerLink(log, parseValue(linkOfferSchema, request.body))),
   );
 
   app.post('/api/links/review', async (request) =>
-    statusOf(await reviewLink(db, log, callerOf(request).device, parseValue(linkReviewSchema, request.body))),
+    statusOf(await reviewLink(log, callerOf(request).device, parseValue(linkReviewSchema, request.body))),
   );
 
   app.post('/api/links/cancel', async (request) => {
@@ -55,9 +55,7 @@ export function deviceRoutes(app: FastifyInstance, { db, log, publisher }: Servi
 
   app.post('/api/devices/revoke', async (request) => {
     const { device } = parseValue(revokeSchema, request.body);
-    await db
-      .transaction()
-      .execute((transaction) => revokeDevice(transaction, log, callerOf(request).handle, device));
+    await log.transaction((transaction) => revokeDevice(transaction, log, callerOf(request).handle, device));
     await publisher.catchUp();
     return {};
   });

@@ -1,9 +1,10 @@
-import { concatBytes, fromBase64, toBase64 } from '../../core/bytes.ts';
-import { signCheckpoint } from '../../core/transparency/checkpoint.ts';
+import { concatBytes, equalBytes, fromBase64, toBase64 } from '../../core/bytes.ts';
+import { ApiError } from '../../core/protocol/api.ts';
+import { signCheckpoint, verifyCheckpoint } from '../../core/transparency/checkpoint.ts';
 import { inclusionNodes } from '../../core/transparency/inclusion.ts';
 import { encodeLeaf, vrfInput, type KeyEntry, type LabelKind } from '../../core/transparency/key-entry.ts';
 import { leafHash } from '../../core/transparency/merkle.ts';
-import type { NoteSigner } from '../../core/transparency/note.ts';
+import { verifierKeyOf, type NoteSigner } from '../../core/transparency/note.ts';
 import { encodeEntryBundle, TILE_HEIGHT, TILE_WIDTH, type Tile } from '../../core/transparency/tiles.ts';
 import { formatTlogProof } from '../../core/transparency/tlog-proof.ts';
 import { vrfProve } from '../../core/transparency/vrf.ts';
@@ -36,8 +37,45 @@ export class KeyLog {
     return vrfProve(this.#vrfKey, vrfInput(kind, handle)).proof;
   }
 
-  /** Returns the entry's index. */
+  /** Only one runs at a time, over all nodes, so no two can give an index to different entries. */
+  transaction<T>(work: (transaction: Database) => Promise<T>): Promise<T> {
+    return this.#db.transaction().execute(async (transaction) => {
+      await transaction.updateTable('log_state').set({ id: 1 }).execute();
+      return work(transaction);
+    });
+  }
+
+  async haltReason(db = this.#db): Promise<string | undefined> {
+    const state = await db.selectFrom('log_state').selectAll().executeTakeFirstOrThrow();
+    return state.halted_origin === this.#origin ? (state.halted_because ?? undefined) : undefined;
+  }
+
+  /** For a log that has lost entries which it once signed. Appending would fork it. */
+  async halt(reason: string): Promise<void> {
+    await this.#db
+      .updateTable('log_state')
+      .set({ halted_origin: this.#origin, halted_because: reason })
+      .execute();
+  }
+
+  async resume(): Promise<void> {
+    await this.#db.updateTable('log_state').set({ halted_origin: null, halted_because: null }).execute();
+  }
+
+  /** Whether a checkpoint that this log signed contradicts what it holds now. Throws a ProofError for any other. */
+  async isContradictedBy(note: string): Promise<boolean> {
+    const { size, root } = verifyCheckpoint(note, {
+      origin: this.#origin,
+      keys: this.#signers.map(verifierKeyOf),
+    });
+    if (size > (await treeSize(this.#db))) return true;
+    return !equalBytes((await nodeHashes(this.#db, [{ begin: 0n, end: size }]))[0] as Uint8Array, root);
+  }
+
+  /** Runs inside `transaction`. Returns the entry's index. */
   async append(transaction: Database, input: Uint8Array, publicKey: Uint8Array): Promise<number> {
+    if (await this.haltReason(transaction))
+      throw new ApiError('logHalted', 'the key log has stopped appending');
     const { output, proof } = vrfProve(this.#vrfKey, input);
     const position = await treeSize(transaction);
     await transaction

@@ -5,6 +5,7 @@ import { cosignedAt } from '../../core/transparency/cosignature.ts';
 import { parseNote } from '../../core/transparency/note.ts';
 import type { ServerDirectory } from '../directory.ts';
 import { latestProfile } from '../profiles.ts';
+import type { Sockets } from '../sockets.ts';
 import type { Bus } from '../stomp/bus.ts';
 import { acceptedContactsOf } from '../store/contacts.ts';
 import { devicesChangedIn } from '../store/devices.ts';
@@ -23,6 +24,7 @@ export interface PublisherParts {
   db: Database;
   log: KeyLog;
   bus: Bus;
+  sockets: Sockets;
   logger: Logger;
 }
 
@@ -89,11 +91,12 @@ export class Publisher implements AsyncDisposable {
   }
 
   async #cutOffRevoked(): Promise<void> {
-    const { db, bus } = this.#parts;
+    const { db, sockets } = this.#parts;
+    await sockets.cutOffDisabled();
     const [begin, end] = [this.#cutOffThrough, await treeSize(db)];
     if (end <= begin) return;
     for (const { id, revoked_index } of await devicesChangedIn(db, begin, end))
-      if (revoked_index !== null) bus.cutOff(id);
+      if (revoked_index !== null) sockets.cutOff(id);
     this.#cutOffThrough = Math.max(this.#cutOffThrough, end);
   }
 
@@ -107,6 +110,9 @@ export class Publisher implements AsyncDisposable {
       if (problem && problem !== known[position])
         logger.warn({ witness: key.name, problem }, 'a witness did not cosign');
     }
+    const ahead = this.#witnesses.find(({ knowsMore }) => knowsMore);
+    if (ahead)
+      await log.halt(`the witness ${ahead.key.name} has cosigned a tree that this database does not extend`);
     this.#lastRound = { size: tree.size, nextAt: Date.now() + (lines.includes('') ? RETRY_MS : REFRESH_MS) };
 
     const note = tree.note + lines.join('');
@@ -118,7 +124,9 @@ export class Publisher implements AsyncDisposable {
     await db
       .insertInto('published_checkpoint')
       .values({ id: 1, ...row })
-      .onConflict((conflict) => conflict.column('id').doUpdateSet(row))
+      .onConflict((conflict) =>
+        conflict.column('id').doUpdateSet(row).where('published_checkpoint.size', '<=', row.size),
+      )
       .execute();
   }
 
@@ -130,7 +138,7 @@ export class Publisher implements AsyncDisposable {
       (await devicesChangedIn(db, this.#announcedThrough, size)).map(({ handle }) => handle),
     )) {
       for (const handle of [owner, ...(await acceptedContactsOf(db, owner))])
-        bus.publish({ handle }, { v: 1, kind: 'keysChanged' });
+        bus.publishHere(handle, { v: 1, kind: 'keysChanged' });
     }
     this.#announcedThrough = size;
   }

@@ -1,7 +1,9 @@
 import type { FastifyInstance } from 'fastify';
+import { z } from 'zod';
 import { parseValue } from '../../core/parse.ts';
 import { ApiError, lookupRequestSchema } from '../../core/protocol/api.ts';
-import type { LookupResponse } from '../../core/transparency/log-verifier.ts';
+import { ProofError } from '../../core/transparency/errors.ts';
+import { checkpointTextSchema, type LookupResponse } from '../../core/transparency/log-verifier.ts';
 import { parseTilePath } from '../../core/transparency/tiles.ts';
 import { perMinute, PUBLIC } from '../api/access.ts';
 import type { Services } from '../services.ts';
@@ -48,6 +50,21 @@ export function logRoutes(app: FastifyInstance, services: Services): void {
       .type('application/octet-stream')
       .header('cache-control', 'max-age=31536000, immutable')
       .send(content);
+  });
+
+  // Public, because a restored database may not know the device that has the evidence. The log's own signature is the proof.
+  app.post('/api/seen-checkpoint', perMinute(60, PUBLIC), async (request) => {
+    const { checkpoint } = parseValue(z.object({ checkpoint: checkpointTextSchema }), request.body);
+    const isContradicted = await log.isContradictedBy(checkpoint).catch((error: unknown) => {
+      throw error instanceof ProofError ? new ApiError('badRequest', error.message) : error;
+    });
+    if (isContradicted && !(await log.haltReason())) {
+      await log.halt('an app holds a signed checkpoint that this database does not extend');
+      request.log.error(
+        'the key log has lost entries, and has stopped appending; see "After a restore" in docs/operating.md',
+      );
+    }
+    return {};
   });
 
   app.post('/api/get-public-keys', perMinute(120), async (request): Promise<LookupResponse> => {

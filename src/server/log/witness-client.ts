@@ -13,7 +13,7 @@ import { formatWitnessRequest } from '../../core/transparency/witness-request.ts
 import { httpRequest } from '../../net/http-request.ts';
 import type { Database } from '../store/schema.ts';
 import type { SignedTree } from './key-log.ts';
-import { nodeHashes } from './tree-store.ts';
+import { nodeHashes, treeSize } from './tree-store.ts';
 
 const TIMEOUT_MS = 2000;
 
@@ -21,6 +21,8 @@ export class WitnessClient {
   readonly key: VerifierKey;
   /** Why the last request failed, if it did. */
   problem: string | undefined;
+  /** It has cosigned entries that this database does not hold. */
+  knowsMore = false;
   readonly #url: URL;
   readonly #db: Database;
   #knownSize = 0n;
@@ -34,6 +36,7 @@ export class WitnessClient {
   /** The witness's verified signature line, or an empty string. */
   async cosign(tree: SignedTree): Promise<string> {
     try {
+      this.knowsMore = false;
       const line = await this.#submit(tree, true);
       this.problem = undefined;
       return line;
@@ -47,6 +50,8 @@ export class WitnessClient {
     const [oldSize, size] = [this.#knownSize, BigInt(tree.size)];
     if (oldSize > size) {
       this.#knownSize = 0n;
+      // Another node may simply have been quicker.
+      this.knowsMore = oldSize > (await treeSize(this.#db));
       throw new Error(
         `it has seen ${oldSize} entries and this log has ${size}: was the database restored from a backup?`,
       );
@@ -59,6 +64,7 @@ export class WitnessClient {
       this.#knownSize = BigInt(answer.trim());
       return this.#submit(tree, false);
     }
+    this.knowsMore = response.status === 422;
     if (response.status !== 200) throw new Error(`it answered ${response.status}`);
     const note = parseNote(tree.note + answer);
     const line = note.signatures.find((each) => isLineOf(each, this.key));

@@ -7,7 +7,7 @@ import { janusMessageSchema } from '../../core/protocol/janus-client.ts';
 import { randomIdSchema } from '../../core/protocol/names.ts';
 import { textOf } from '../../net/message-text.ts';
 import { callerOf, perMinute } from '../api/access.ts';
-import { closeWhenRevoked } from '../revocation.ts';
+
 import type { Services } from '../services.ts';
 import { RateWindow, sendOrDrop } from '../socket-limits.ts';
 import { requireMember } from '../store/calls.ts';
@@ -50,28 +50,26 @@ function bridge(member: WebSocket, janus: WebSocket, filter: RequestFilter, apiS
 
 async function serve(member: WebSocket, rooms: Rooms, callId: string, device: string): Promise<void> {
   member.pause();
-  const janus = await rooms.enter(callId);
+  const { socket: janus, host } = await rooms.enter(callId);
   if (member.readyState !== member.OPEN || janus.readyState !== janus.OPEN) {
     janus.close();
     return member.terminate();
   }
   // An app races several sockets and uses one, so its place is taken at the first request, not at the upgrade.
   member.once('message', () => rooms.takePlace(callId, device, janus));
-  bridge(member, janus, new RequestFilter(callId, device), rooms.apiSecret);
+  bridge(member, janus, new RequestFilter(callId, device), host.apiSecret);
   member.resume();
 }
 
 /** `/janus?call=ID`: Janus's own protocol, for the members of that call. */
-export function janusGateway(app: FastifyInstance, services: Services): void {
-  const { db, rooms } = services;
-  const preValidation = (request: FastifyRequest): Promise<void> =>
-    requireMember(db, callIdOf(request), callerOf(request).handle);
+export function janusGateway(app: FastifyInstance, { db, rooms, sockets }: Services): void {
+  const preValidation = async (request: FastifyRequest): Promise<void> => {
+    sockets.requireRoomFor(callerOf(request).device);
+    await requireMember(db, callIdOf(request), callerOf(request).handle);
+  };
   app.get('/janus', { ...perMinute(120), websocket: true, preValidation }, async (socket, request) => {
     if (!rooms) return socket.terminate();
     const { device } = callerOf(request);
-    await Promise.all([
-      serve(socket, rooms, callIdOf(request), device),
-      closeWhenRevoked(socket, device, services),
-    ]);
+    await Promise.all([serve(socket, rooms, callIdOf(request), device), sockets.add(socket, device)]);
   });
 }

@@ -3,6 +3,7 @@ import { mkdir, rm, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { findProgram } from '../../node/processes.ts';
 import type { ServerConfig } from '../directory.ts';
+import type { JanusHost } from './janus-host.ts';
 
 const DEFAULT_MEDIA_PORTS = [20000, 20999];
 const MODULES = { plugins: 'libjanus_videoroom.so', transports: 'libjanus_websockets.so' };
@@ -10,13 +11,6 @@ const MODULES = { plugins: 'libjanus_videoroom.so', transports: 'libjanus_websoc
 export interface JanusInstall {
   program: string;
   modules: string;
-}
-
-export interface JanusAccess {
-  port: number;
-  apiSecret: string;
-  /** Creates rooms and guards them once made. */
-  adminKey: string;
 }
 
 export function findJanus(): JanusInstall | undefined {
@@ -48,7 +42,7 @@ function libconfig(sections: Record<string, Settings>): string {
 export async function writeJanusConfig(
   dir: string,
   install: JanusInstall,
-  access: JanusAccess,
+  access: JanusHost,
   media: ServerConfig['media'],
 ): Promise<void> {
   await rm(dir, { recursive: true, force: true });
@@ -72,7 +66,13 @@ export async function writeJanusConfig(
       nat: { ice_lite: true, ignore_mdns: true, nat_1_1_mapping: media?.publicAddress },
     },
     'janus.transport.websockets': {
-      general: { json: 'compact', ws: true, ws_ip: '127.0.0.1', ws_port: access.port, wss: false },
+      general: {
+        json: 'compact',
+        ws: true,
+        ws_ip: '127.0.0.1',
+        ws_port: Number(new URL(access.url).port),
+        wss: false,
+      },
       admin: { admin_ws: false, admin_wss: false },
     },
     'janus.plugin.videoroom': {

@@ -1,92 +1,106 @@
 import type { WebSocket } from 'ws';
 import { MAX_CALL_SIZE } from '../../core/call/member.ts';
-import { JanusClient, JanusError } from '../../core/protocol/janus-client.ts';
-import { SerialQueue } from '../../core/serial-queue.ts';
-import { textOf } from '../../net/message-text.ts';
-import type { JanusProcess } from './janus-process.ts';
+import { JanusError } from '../../core/protocol/janus-client.ts';
+import { randomId } from '../../node/random-id.ts';
+import type { Broker } from '../stomp/broker.ts';
+import { moveCall } from '../store/calls.ts';
+import type { Database } from '../store/schema.ts';
+import { administer, connectToJanus, type JanusHost } from './janus-host.ts';
 
 const ROOM_EXISTS = 427;
 // The old feed of someone who is reconnecting may linger for a moment.
 const MAX_PUBLISHERS = 2 * MAX_CALL_SIZE;
+// Time for Janus to notice that the last member has gone, and for one who is reconnecting to come back.
+const TIDY_AFTER_MS = 3000;
+const SOLE_HOST_PATIENCE_MS = 5000;
 
-/** A Janus room for each call: made when a member connects, destroyed when the last one has gone. */
-export class Rooms {
-  readonly #janus: JanusProcess;
-  readonly #open = new Map<string, { visitors: number; changes: SerialQueue }>();
-
-  readonly #places = new Map<string, WebSocket>();
-
-  constructor(janus: JanusProcess) {
-    this.#janus = janus;
+export async function createRoom(host: JanusHost, room: string): Promise<void> {
+  const request = {
+    request: 'create',
+    room,
+    admin_key: host.adminKey,
+    secret: host.adminKey,
+    is_private: true,
+    publishers: MAX_PUBLISHERS,
+    require_pvtid: true,
+    require_e2ee: true,
+    lock_record: true,
+    audiocodec: 'opus',
+    videocodec: 'vp8',
+    opus_fec: true,
+    audiolevel_ext: false,
+  };
+  try {
+    await administer(host, (handle) => handle.send(request));
+  } catch (error) {
+    if (!(error instanceof JanusError && error.code === ROOM_EXISTS)) throw error;
   }
+}
 
-  get apiSecret(): string {
-    return this.#janus.access.apiSecret;
+/** Janus is asked who is there, because members may have come through other nodes. */
+export const destroyRoomIfEmpty = (host: JanusHost, room: string): Promise<void> =>
+  administer(host, async (handle) => {
+    const { plugindata } = await handle.send({ request: 'listparticipants', room });
+    if (plugindata?.data.participants?.length === 0)
+      await handle.send({ request: 'destroy', room, secret: host.adminKey });
+  });
+
+/** A Janus room for each call. The database says on which host, so that every node agrees. */
+export class Rooms {
+  readonly #hosts: readonly JanusHost[];
+  readonly #db: Database;
+  readonly #broker: Broker;
+
+  constructor(hosts: readonly JanusHost[], db: Database, broker: Broker) {
+    this.#hosts = hosts;
+    this.#db = db;
+    this.#broker = broker;
   }
 
   /** A socket of the member's own, so that Janus ends the member's sessions when it closes. */
-  async enter(callId: string): Promise<WebSocket> {
-    const socket = await this.#janus.connect();
-    const room = this.#open.get(callId) ?? { visitors: 0, changes: new SerialQueue() };
-    this.#open.set(callId, room);
-    room.visitors++;
+  async enter(callId: string): Promise<{ socket: WebSocket; host: JanusHost }> {
+    const { socket, host } = await this.#reachHostOf(callId);
     socket.once('close', () => {
-      room.visitors--;
-      void room.changes.run(async () => {
-        // This fails only when Janus has gone, and its rooms with it.
-        if (room.visitors === 0)
-          await this.#administer({ request: 'destroy', room: callId }).catch(() => undefined);
-        if (room.visitors === 0 && this.#open.get(callId) === room) this.#open.delete(callId);
-      });
+      // This fails only when the room or Janus has gone already.
+      setTimeout(() => void destroyRoomIfEmpty(host, callId).catch(() => undefined), TIDY_AFTER_MS).unref();
     });
-    try {
-      await room.changes.run(() => this.#create(callId));
-    } catch (error) {
+    await createRoom(host, callId).catch((error: unknown) => {
       socket.terminate();
       throw error;
-    }
-    return socket;
+    });
+    return { socket, host };
   }
 
   /** A device that comes back after an outage replaces its old connection, whose dead feed would otherwise stay. */
   takePlace(callId: string, device: string, socket: WebSocket): void {
-    const place = `${callId}/${device}`;
-    this.#places.get(place)?.terminate();
-    this.#places.set(place, socket);
-    socket.once('close', () => this.#places.get(place) === socket && this.#places.delete(place));
-  }
-
-  async #create(callId: string): Promise<void> {
-    try {
-      await this.#administer({
-        request: 'create',
-        room: callId,
-        admin_key: this.#janus.access.adminKey,
-        is_private: true,
-        require_pvtid: true,
-        require_e2ee: true,
-        lock_record: true,
-        publishers: MAX_PUBLISHERS,
-        audiocodec: 'opus',
-        videocodec: 'vp8',
-        opus_fec: true,
-        audiolevel_ext: false,
-      });
-    } catch (error) {
-      if (!(error instanceof JanusError && error.code === ROOM_EXISTS)) throw error;
-    }
-  }
-
-  async #administer(body: object): Promise<void> {
-    const socket = await this.#janus.connect();
-    const client = new JanusClient((request) =>
-      socket.send(JSON.stringify({ ...request, apisecret: this.apiSecret })),
+    const [topic, claim] = [`place/${callId}/${device}`, randomId()];
+    socket.once(
+      'close',
+      this.#broker.listen(topic, (newest) => newest !== claim && socket.terminate()),
     );
-    socket.on('message', (data) => client.receive(textOf(data))).on('close', () => client.close());
-    try {
-      await (await client.attach()).send({ ...body, secret: this.#janus.access.adminKey });
-    } finally {
-      socket.close();
+    this.#broker.send(topic, claim);
+  }
+
+  async isAvailable(): Promise<boolean> {
+    const tries = await Promise.allSettled(
+      this.#hosts.map(async (host) => (await connectToJanus(host)).close()),
+    );
+    return tries.some(({ status }) => status === 'fulfilled');
+  }
+
+  /** A call moves on only from a host that does not answer, and only once, however many members notice. */
+  async #reachHostOf(callId: string): Promise<{ socket: WebSocket; host: JanusHost }> {
+    const hosts = this.#hosts;
+    const first = Number.parseInt(callId.slice(0, 6), 16);
+    let moves = await moveCall(this.#db, callId, undefined);
+    for (let tried = 1; ; tried++) {
+      const host = hosts[(first + moves) % hosts.length] as JanusHost;
+      try {
+        return { socket: await connectToJanus(host, hosts.length === 1 ? SOLE_HOST_PATIENCE_MS : 0), host };
+      } catch (error) {
+        if (tried >= hosts.length) throw error;
+        moves = await moveCall(this.#db, callId, moves);
+      }
     }
   }
 }

@@ -31,5 +31,5 @@ export async function useRoot(paths: ServerPaths, host: string, root: Credential
   await replaceFile(paths.anchor, root.certificate);
 }
 
-export const makeLeaf = (issuer: Credential, host: string): Promise<Credential> =>
-  issueCertificate({ name: host, role: { ca: false, hosts: [host] }, days: LEAF_DAYS, issuer });
+export const makeLeaf = (issuer: Credential, host: string, key?: string): Promise<Credential> =>
+  issueCertificate({ key, name: host, role: { ca: false, hosts: [host] }, days: LEAF_DAYS, issuer });

@@ -38,7 +38,9 @@ export async function currentCertificate({ paths, config }: ServerDirectory): Pr
   if (Date.parse(new X509Certificate(served.certificate).validTo) - Date.now() > RENEW_BEFORE_MS)
     return served;
   const issuer = await readBundle(issuerBundlePath(paths));
-  await writeBundle(servedBundlePath(paths), await makeLeaf(issuer, config.host), issuer);
+  // Nodes renew on their own, and apps need them all to have the same key.
+  const key = config.postgres ? served.key : undefined;
+  await writeBundle(servedBundlePath(paths), await makeLeaf(issuer, config.host, key), issuer);
   return readBundle(servedBundlePath(paths));
 }
 

@@ -13,6 +13,7 @@ import { announcePresence } from './presence.ts';
 import { relay } from './relay.ts';
 
 const CONNECT_TIMEOUT_MS = 10_000;
+const MAX_WAITING_FRAMES = 256;
 const MISSED_BEATS_ALLOWED = 2.5;
 
 function required(frame: Frame, name: string): string {
@@ -35,6 +36,7 @@ export class StompConnection {
   #subscription: { id: string; cancel: () => void } | undefined;
   #connected = false;
   #delivered = 0;
+  #waitingFrames = 0;
 
   constructor(socket: WebSocket, device: Address, services: Services, logger: FastifyBaseLogger) {
     this.#socket = socket;
@@ -63,8 +65,11 @@ export class StompConnection {
     if (!this.#rate.allows() || !frames.slice(1).every(() => this.#rate.allows())) {
       throw new InvalidInput('too many frames');
     }
+    if ((this.#waitingFrames += frames.length) > MAX_WAITING_FRAMES)
+      throw new InvalidInput('too many frames are waiting');
     await this.#inOrder.run(async () => {
       for (const frame of frames) if (!this.#scope.isClosed()) await this.#handle(frame);
+      this.#waitingFrames -= frames.length;
     });
   }
 
@@ -112,6 +117,7 @@ export class StompConnection {
     };
     this.#subscription = { id, cancel };
     this.#announcePresence();
+    await this.#services.bus.broker.flush();
     for (const message of await takeWaitingInvites(this.#services.db, this.#device.device)) deliver(message);
   }
 

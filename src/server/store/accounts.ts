@@ -15,9 +15,9 @@ export const labelProofsOf = (account: Tables['accounts']): LabelProofs => ({
 });
 
 /** All or nothing: a refused handle does not use up the invitation. Repeating a request that succeeded is harmless. */
-export function enrol(db: Database, log: KeyLog, request: EnrolRequest): Promise<void> {
+export function enrol(log: KeyLog, request: EnrolRequest): Promise<void> {
   const { handle, device } = request;
-  return db.transaction().execute(async (transaction) => {
+  return log.transaction(async (transaction) => {
     const invitation = await spendInvitation(transaction, request.code, device);
     const known = await findDevice(transaction, device);
     if (invitation.isRepeat && known?.handle === handle) return;
@@ -46,13 +46,61 @@ export function enrol(db: Database, log: KeyLog, request: EnrolRequest): Promise
 }
 
 /** Revokes every device of an account, and returns a code that gives it a new one. Its contacts stay. */
-export function resetAccount(db: Database, log: KeyLog, handle: string): Promise<string> {
-  return db.transaction().execute(async (transaction) => {
-    if (!(await findAccount(transaction, handle)))
-      throw new ApiError('unknownHandle', `nobody has the handle ${handle}`);
+export function resetAccount(log: KeyLog, handle: string): Promise<string> {
+  return log.transaction(async (transaction) => {
+    await requireAccount(transaction, handle);
     for (const { id } of await devicesOf(transaction, handle))
       await revokeDevice(transaction, log, handle, id);
     await transaction.deleteFrom('invitations').where('handle', '=', handle).execute();
-    return createInvitation(transaction, handle);
+    return createInvitation(transaction, { handle });
   });
+}
+
+export async function listAccounts(
+  db: Database,
+): Promise<{ handle: string; displayName: string; devices: number; joined: string; isDisabled: boolean }[]> {
+  const rows = await db
+    .selectFrom('accounts')
+    .leftJoin('devices', (join) =>
+      join.onRef('devices.handle', '=', 'accounts.handle').on('revoked_index', 'is', null),
+    )
+    .select(['accounts.handle', 'display_name', 'accounts.created_at', 'disabled_at'])
+    .select((column) => column.fn.count<number>('devices.id').as('devices'))
+    .groupBy('accounts.handle')
+    .orderBy('accounts.handle')
+    .execute();
+  return rows.map(({ handle, display_name, devices, created_at, disabled_at }) => ({
+    handle,
+    displayName: display_name,
+    devices,
+    joined: new Date(created_at).toISOString(),
+    isDisabled: disabled_at !== null,
+  }));
+}
+
+/** Unlike a revocation, this is not logged and can be undone. */
+export async function setDisabled(db: Database, handle: string, isDisabled: boolean): Promise<void> {
+  await requireAccount(db, handle);
+  await db
+    .updateTable('accounts')
+    .set({ disabled_at: isDisabled ? Date.now() : null })
+    .where('handle', '=', handle)
+    .execute();
+}
+
+export async function requireAccount(db: Database, handle: string): Promise<Tables['accounts']> {
+  const account = await findAccount(db, handle);
+  if (!account) throw new ApiError('unknownHandle', `nobody has the handle ${handle}`);
+  return account;
+}
+
+/** Makes transactions about the same people wait for each other. The fixed order rules out a deadlock. */
+export async function lockAccounts(transaction: Database, ...handles: string[]): Promise<void> {
+  for (const handle of handles.sort()) {
+    await transaction
+      .updateTable('accounts')
+      .set((row) => ({ created_at: row.ref('created_at') }))
+      .where('handle', '=', handle)
+      .execute();
+  }
 }

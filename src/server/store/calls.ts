@@ -85,3 +85,16 @@ export async function leaveCall(db: Database, callId: string, handle: string): P
   const remaining = (await everInCall(db, callId)).filter((member) => member.left_at === null);
   if (numUpdatedRows > 0n && remaining.length < 2) await setExpiry(db, callId, AFTERLIFE_MS);
 }
+
+/** How often a call has moved to another Janus host. With `from`, it moves once more, unless another node was quicker. */
+export async function moveCall(db: Database, callId: string, from: number | undefined): Promise<number> {
+  if (from !== undefined)
+    await db
+      .updateTable('calls')
+      .set({ moves: from + 1 })
+      .where('id', '=', callId)
+      .where('moves', '=', from)
+      .execute();
+  return (await db.selectFrom('calls').select('moves').where('id', '=', callId).executeTakeFirstOrThrow())
+    .moves;
+}

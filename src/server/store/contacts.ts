@@ -4,6 +4,8 @@ import type { Database } from './schema.ts';
 
 type Status = Contact['status'];
 
+const MAX_PENDING_REQUESTS = 100;
+
 const MIRRORED = { accepted: 'accepted', outgoing: 'incoming' } as const;
 
 export async function statusBetween(db: Database, owner: string, peer: string): Promise<Status | undefined> {
@@ -65,6 +67,14 @@ export async function requestContact(db: Database, owner: string, peer: string):
   if (owner === peer) throw new ApiError('badRequest', 'you cannot add yourself');
   if (!(await findAccount(db, peer))) throw new ApiError('unknownHandle', 'nobody has this handle');
   const status = await statusBetween(db, owner, peer);
+  const pending = await db
+    .selectFrom('contacts')
+    .select('peer')
+    .where('owner', '=', owner)
+    .where('status', '=', 'outgoing')
+    .execute();
+  if (!status && pending.length >= MAX_PENDING_REQUESTS)
+    throw new ApiError('tooManyRequests', `at most ${MAX_PENDING_REQUESTS} of your requests can be waiting`);
   await setStatus(db, owner, peer, status === 'incoming' || status === 'accepted' ? 'accepted' : 'outgoing');
 }
 

@@ -1,59 +1,55 @@
 import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
-import { DatabaseSync, type SQLInputValue } from 'node:sqlite';
-import { Kysely, Migrator, SqliteAdapter, SqliteDialect, type SqliteDatabase } from 'kysely';
+import { Kysely, Migrator } from 'kysely';
 import { InvalidInput, messageOf } from '../../core/parse.ts';
+import type { ServerDirectory } from '../directory.ts';
 import { MIGRATIONS } from './migrations.ts';
 import type { Database, Tables } from './schema.ts';
+import { sqliteDialect } from './sqlite.ts';
 
-function openSqlite(path: string): SqliteDatabase {
-  const sqlite = new DatabaseSync(path);
-  // "full" makes a commit survive a power cut, which a signed checkpoint relies on.
-  sqlite.exec('pragma busy_timeout = 5000; pragma journal_mode = wal; pragma synchronous = full');
-  return {
-    close: () => sqlite.close(),
-    prepare(text) {
-      // The command line writes while the server runs, so a transaction takes the write lock at once.
-      const statement = sqlite.prepare(text === 'begin' ? 'begin immediate' : text);
-      return {
-        reader: statement.columns().length > 0,
-        all: (values) => statement.all(...(values as SQLInputValue[])),
-        run: (values) => statement.run(...(values as SQLInputValue[])),
-        iterate: (values) => statement.iterate(...(values as SQLInputValue[])),
-      };
-    },
-  };
-}
+export type StoreLocation = { sqlite: string } | { postgres: string };
 
-/** SQLite rolls schema changes back too, so a migration that is cut short leaves no trace. */
-class TransactionalSqliteDialect extends SqliteDialect {
-  override createAdapter(): SqliteAdapter {
-    return Object.defineProperty(new SqliteAdapter(), 'supportsTransactionalDdl', { value: true });
+export const storeOf = ({ config, paths }: ServerDirectory): StoreLocation =>
+  config.postgres ? { postgres: config.postgres } : { sqlite: paths.database };
+
+async function connect(location: StoreLocation, isNew: boolean): Promise<Database> {
+  // A PostgreSQL address may hold a password, so it is never shown.
+  const name = 'sqlite' in location ? location.sqlite : 'PostgreSQL';
+  const missing = new InvalidInput(`${name}: the database is missing`);
+  if ('sqlite' in location && !existsSync(location.sqlite)) throw missing;
+  const dialect =
+    'sqlite' in location
+      ? sqliteDialect(location.sqlite)
+      : (await import('./postgres.ts')).postgresDialect(location.postgres);
+  const db = new Kysely<Tables>({ dialect });
+  try {
+    const migrator = new Migrator({ db, provider: { getMigrations: () => Promise.resolve(MIGRATIONS) } });
+    // An empty database in place of a lost one would start the key log again under the same key.
+    if (!isNew && !(await migrator.getMigrations()).some(({ executedAt }) => executedAt)) throw missing;
+    const { error } = await migrator.migrateToLatest();
+    if (error) throw new Error(messageOf(error));
+    return db;
+  } catch (error) {
+    await db.destroy();
+    throw error === missing ? missing : new InvalidInput(`${name}: ${messageOf(error)}`);
   }
 }
 
-export async function openDatabase(path: string): Promise<Database> {
-  // An empty database in place of a lost one would start the key log again under the same key.
-  if (!existsSync(path)) throw new InvalidInput(`${path}: the database is missing`);
-  const db = new Kysely<Tables>({
-    dialect: new TransactionalSqliteDialect({ database: () => Promise.resolve(openSqlite(path)) }),
-  });
-  const provider = { getMigrations: () => Promise.resolve(MIGRATIONS) };
-  const { error } = await new Migrator({ db, provider }).migrateToLatest();
-  if (error) throw new InvalidInput(`${path}: ${messageOf(error)}`);
-  return db;
+export const openDatabase = (location: StoreLocation): Promise<Database> => connect(location, false);
+
+export async function createDatabase(location: StoreLocation): Promise<Database> {
+  if ('sqlite' in location) await writeFile(location.sqlite, '', { flag: 'wx', mode: 0o600 });
+  return connect(location, true);
 }
 
-export async function withDatabase<T>(path: string, use: (db: Database) => Promise<T>): Promise<T> {
-  const db = await openDatabase(path);
+export async function withDatabase<T>(
+  directory: ServerDirectory,
+  use: (db: Database) => Promise<T>,
+): Promise<T> {
+  const db = await openDatabase(storeOf(directory));
   try {
     return await use(db);
   } finally {
     await db.destroy();
   }
-}
-
-export async function createDatabase(path: string): Promise<void> {
-  await writeFile(path, '', { flag: 'wx', mode: 0o600 });
-  await (await openDatabase(path)).destroy();
 }

@@ -50,13 +50,8 @@ function signedBy(signer: string | null, signature: string | undefined, link: Li
 }
 
 /** Applies one side's step. The device is added when both sides have signed. */
-function advanceLink(
-  db: Database,
-  log: KeyLog,
-  code: string,
-  step: (link: LinkRow) => LinkRow,
-): Promise<LinkRow> {
-  return db.transaction().execute(async (transaction) => {
+function advanceLink(log: KeyLog, code: string, step: (link: LinkRow) => LinkRow): Promise<LinkRow> {
+  return log.transaction(async (transaction) => {
     const stored = await transaction
       .selectFrom('device_links')
       .selectAll()
@@ -83,23 +78,17 @@ function advanceLink(
 }
 
 export const offerLink = (
-  db: Database,
   log: KeyLog,
   { code, device, deviceName, acceptance }: LinkOffer,
 ): Promise<LinkRow> =>
-  advanceLink(db, log, code, (stored) => {
+  advanceLink(log, code, (stored) => {
     if ((stored.device ?? device) !== device) throw invalid();
     const link = { ...stored, device, device_name: stored.device_name ?? deviceName };
     return { ...link, acceptance: signedBy(device, acceptance, link) ?? link.acceptance };
   });
 
-export const reviewLink = (
-  db: Database,
-  log: KeyLog,
-  madeBy: string,
-  { code, approval }: LinkReview,
-): Promise<LinkRow> =>
-  advanceLink(db, log, code, (link) => {
+export const reviewLink = (log: KeyLog, madeBy: string, { code, approval }: LinkReview): Promise<LinkRow> =>
+  advanceLink(log, code, (link) => {
     if (link.made_by !== madeBy) throw invalid();
     return { ...link, approval: signedBy(madeBy, approval, link) ?? link.approval };
   });

@@ -10,9 +10,6 @@ type DeviceRow = Tables['devices'];
 export const findDevice = (db: Database, id: string): Promise<DeviceRow | undefined> =>
   db.selectFrom('devices').selectAll().where('id', '=', id).executeTakeFirst();
 
-export const isActiveDevice = async (db: Database, id: string): Promise<boolean> =>
-  (await findDevice(db, id))?.revoked_index === null;
-
 /** Revoked ones included. */
 export const devicesOf = (db: Database, handle: string): Promise<DeviceRow[]> =>
   db.selectFrom('devices').selectAll().where('handle', '=', handle).orderBy('log_index').execute();
@@ -75,3 +72,24 @@ export const devicesChangedIn = (db: Database, begin: number, end: number): Prom
       where.or([where.between('log_index', begin, end - 1), where.between('revoked_index', begin, end - 1)]),
     )
     .execute();
+
+export async function mayConnect(db: Database, id: string): Promise<boolean> {
+  const device = await db
+    .selectFrom('devices')
+    .innerJoin('accounts', 'accounts.handle', 'devices.handle')
+    .select(['revoked_index', 'disabled_at'])
+    .where('id', '=', id)
+    .executeTakeFirst();
+  return device?.revoked_index === null && device.disabled_at === null;
+}
+
+/** "Recently" leaves room for the clocks of the command line's machine and this node to differ. */
+export async function recentlyDisabledDevices(db: Database): Promise<string[]> {
+  const rows = await db
+    .selectFrom('accounts')
+    .innerJoin('devices', 'devices.handle', 'accounts.handle')
+    .select('id')
+    .where('disabled_at', '>', Date.now() - 10 * 60 * 1000)
+    .execute();
+  return rows.map(({ id }) => id);
+}

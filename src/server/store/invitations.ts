@@ -6,11 +6,14 @@ import { secretHash } from './secret-hash.ts';
 const LIFETIME_MS = 7 * 24 * 60 * 60 * 1000;
 
 /** With a handle, the code is for that existing account only. */
-export async function createInvitation(db: Database, handle?: string): Promise<string> {
+export async function createInvitation(
+  db: Database,
+  { handle, lifetimeMs = LIFETIME_MS }: { handle?: string; lifetimeMs?: number } = {},
+): Promise<string> {
   const code = randomId();
   await db
     .insertInto('invitations')
-    .values({ code_hash: secretHash(code), handle, expires_at: Date.now() + LIFETIME_MS })
+    .values({ code_hash: secretHash(code), handle, expires_at: Date.now() + lifetimeMs })
     .execute();
   return code;
 }

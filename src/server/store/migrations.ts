@@ -51,4 +51,11 @@ export const MIGRATIONS: Record<string, Migration> = {
        report text not null)`,
     'create index pin_reports_by_device on pin_reports (device, received_at)',
   ),
+  '002-operations': statements(
+    'alter table accounts add column disabled_at bigint',
+    'create index accounts_by_disabling on accounts (disabled_at)',
+    'alter table calls add column moves integer not null default 0',
+    'create table log_state (id integer primary key, halted_origin text, halted_because text)',
+    'insert into log_state (id) values (1)',
+  ),
 };

@@ -44,7 +44,7 @@ function rootOf(report: PinReport): Pick<ReportSummary, 'root' | 'rootPin'> {
 /** One row for each host, root and kind of pin set, most devices first. */
 export async function summarizePinReports(db: Database): Promise<ReportSummary[]> {
   const groups = new Map<string, { summary: ReportSummary; devices: Set<string> }>();
-  for await (const row of db.selectFrom('pin_reports').selectAll().stream()) {
+  for (const row of await db.selectFrom('pin_reports').selectAll().execute()) {
     const report = parseJson(pinReportSchema, row.report);
     const about = { host: report.hostname, enforced: report.enforced, ...rootOf(report) };
     const key = JSON.stringify(about);

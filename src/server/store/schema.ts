@@ -1,4 +1,4 @@
-import type { Kysely } from 'kysely';
+import type { Generated, Kysely } from 'kysely';
 import type { Contact } from '../../core/protocol/api.ts';
 
 /** Times are milliseconds since 1970. Codes and tokens are stored as SHA-256 only. */
@@ -9,6 +9,7 @@ export interface Tables {
     display_name: string;
     device_label_proof: Uint8Array;
     revoked_label_proof: Uint8Array;
+    disabled_at: number | null;
     created_at: number;
   };
   devices: {
@@ -38,7 +39,9 @@ export interface Tables {
   /** Each relation is two rows, one as each side sees it. */
   contacts: { owner: string; peer: string; status: Contact['status'] };
   pin_reports: { id: string; device: string; received_at: number; report: string };
-  calls: { id: string; expires_at: number };
+  calls: { id: string; expires_at: number; moves: Generated<number> };
+  /** One row. Appends lock it, which puts them in one order across nodes. */
+  log_state: { id: 1; halted_origin: string | null; halted_because: string | null };
   call_members: { call_id: string; handle: string; left_at: number | null };
   waiting_invites: {
     device: string;

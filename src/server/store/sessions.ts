@@ -25,6 +25,8 @@ export const findSession = (db: Database, token: string): Promise<Address | unde
   db
     .selectFrom('sessions')
     .innerJoin('devices', 'devices.id', 'sessions.device')
+    .innerJoin('accounts', 'accounts.handle', 'devices.handle')
+    .where('disabled_at', 'is', null)
     .select(['devices.handle', 'sessions.device'])
     .where('token_hash', '=', secretHash(token))
     .where('expires_at', '>', Date.now())
