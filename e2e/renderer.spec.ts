@@ -99,7 +99,10 @@ test('the bridge parses every payload, serves only the app’s own page, and sho
       displayName: 'Other',
     }),
   ).toBe('notAllowed');
-  expect(JSON.stringify(await stateOf(alice))).not.toMatch(/[\w+/-]{40}/);
+  const publicKey = await world.server.withDatabase((db) =>
+    db.selectFrom('devices').select('id').where('handle', '=', 'alice').executeTakeFirstOrThrow(),
+  );
+  expect(JSON.stringify(await stateOf(alice)).match(/[\w+/-]{40,}/g)).toEqual([publicKey.id]);
 
   const fromAnotherWindow = await alice.app.evaluate(
     async ({ BrowserWindow }, preload) => {
