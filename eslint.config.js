@@ -48,7 +48,7 @@ function boundary([folder, may]) {
 }
 
 export default defineConfig(
-  { ignores: ['out', '.cache', 'test-results'] },
+  { ignores: ['out', 'dist', '.cache', 'test-results'] },
   js.configs.recommended,
   {
     files: ['**/*.{ts,tsx}', 'bin/*.js', 'scripts/*.js'],

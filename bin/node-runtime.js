@@ -1,10 +1,19 @@
 // Runs before anything is installed or built, so this is plain JavaScript for Node 20.
 import { spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
+const inNodePackage = `node/bin/node${process.platform === 'win32' ? '.exe' : ''}`;
+/** @param {string} path */
+const fromHere = (path) => fileURLToPath(new URL(path, import.meta.url));
+// Where Pinline is itself a dependency, npm puts the `node` package beside it.
+const isDependency = /node_modules[\\/]$/.test(fromHere('../../'));
+
 /** The Node 24 that the `node` package installs. */
-export const packagedNode = fileURLToPath(
-  new URL(`../node_modules/node/bin/node${process.platform === 'win32' ? '.exe' : ''}`, import.meta.url),
+export const packagedNode = fromHere(
+  isDependency && !existsSync(fromHere('../node_modules/node'))
+    ? `../../${inNodePackage}`
+    : `../node_modules/${inNodePackage}`,
 );
 
 /** @returns {boolean} */

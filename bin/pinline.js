@@ -13,6 +13,8 @@ if (!existsSync(entry)) {
 } else if (existsSync(packagedNode)) {
   process.exitCode = await runToEnd(packagedNode, [fileURLToPath(entry), ...process.argv.slice(2)]);
 } else {
-  console.error(`pinline: Node 24 or later is needed, and this is ${process.version}. Run "npm run setup".`);
+  console.error(
+    `pinline: Node 24 or later is needed, and this is ${process.version}. Install it, or run "npm run setup" in a checkout.`,
+  );
   process.exitCode = 2;
 }

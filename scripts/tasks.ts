@@ -63,6 +63,12 @@ const TASKS: Record<string, Task> = {
       ELECTRON_EXEC_PATH: executable,
     });
   },
+  async dist(args) {
+    await (await import('./dist/dist.ts')).dist(args);
+    return 0;
+  },
+  package: (args) => playwright('package', args),
+  fixture: (args) => playwright('fixture', args),
   test: () =>
     inOrder(
       () => run('unit', []),

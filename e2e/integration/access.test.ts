@@ -57,6 +57,7 @@ test("on every route, nobody but alice gets at what is alice's", async () => {
     '/api/links/offer': [{ ...device, code: randomId(), deviceName: 'X' }, open(403)],
     '/api/get-public-keys': [{ targets: ['alice'] }, signedIn(200)],
     '/api/pin-reports': [{}, signedIn(400)],
+    '/releases/:file/:part': [undefined, signedIn(400), '/releases/..%2Fsecrets.json/0'],
     '/api/contacts': [undefined, signedIn(200)],
     '/api/contacts/request': [person, signedIn(200)],
     '/api/contacts/accept': [person, signedIn(404)],

@@ -22,7 +22,7 @@ export const SIGNALS: Record<string, TestSignal> = {
 };
 const NAMES: Record<string, string> = { alice: 'Alice', bob: 'Bob', carol: 'Carol', dave: 'Dave' };
 
-type Extra = Partial<Pick<LaunchOptions, 'env' | 'switches' | 'channel'>> & { height?: number };
+type Extra = Partial<Pick<LaunchOptions, 'env' | 'switches' | 'channel' | 'script'>> & { height?: number };
 
 /** One test's server, keychain and apps. Everything in it is real, and is gone when the test ends. */
 export class World {
@@ -47,13 +47,14 @@ export class World {
 
   async launchOptions(
     name: string,
-    { env, switches = [], channel, height }: Extra = {},
+    { env, switches = [], channel, script, height }: Extra = {},
   ): Promise<LaunchOptions> {
     const home = this.home(name);
     return {
       runtime: await ensureRuntime(),
       dataFolder: join(home, 'data'),
       channel,
+      script,
       env: {
         ...NO_PROXY_ENV,
         ...this.displayEnv,

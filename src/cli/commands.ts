@@ -119,11 +119,30 @@ function transparencyCommands(program: Command): void {
     .option('--port <port>', 'the HTTP port', '7380');
 }
 
+function releaseCommands(program: Command): void {
+  const release = program.command('release').description('sign updates of the app');
+  release
+    .command('keygen')
+    .description('make a release key, and print the verifier key to build into the app')
+    .requiredOption('--out <file>', 'a new file for the key')
+    .option('--name <name>', "the key's name", 'pinline/release')
+    .action(lazily(() => import('./profile-keygen.ts')));
+  release
+    .command('sign <installer...>')
+    .description('copy installers into a folder, with their signed manifest')
+    .requiredOption('--key <file>', 'the release key')
+    .requiredOption('--app-version <version>', 'the version that they install')
+    .addOption(new Option('--channel <channel>').choices(['production', 'qa']).default('production'))
+    .requiredOption('--out <dir>', 'the folder that servers offer as DIR/releases')
+    .action(lazily(() => import('./release-sign.ts')));
+}
+
 export function defineCommands(program: Command): void {
   program
     .command('demo')
     .description('run a local server and two apps')
     .option('--check', 'place a call with synthetic devices and no screen, and measure it')
     .action(lazily(() => import('./demo.ts')));
-  for (const define of [serverCommands, profileCommands, pinCommands, transparencyCommands]) define(program);
+  for (const define of [serverCommands, profileCommands, pinCommands, transparencyCommands, releaseCommands])
+    define(program);
 }

@@ -9,6 +9,8 @@ export interface LaunchOptions {
   env: NodeJS.ProcessEnv;
   switches?: string[];
   channel?: Channel;
+  /** A build from somewhere other than `out/`. */
+  script?: string;
 }
 
 export function launchElectron(
@@ -41,7 +43,7 @@ export class Phone implements AsyncDisposable {
   }
 
   static async launch(options: LaunchOptions): Promise<Phone> {
-    const app = await launchElectron(appScript(options.channel), options);
+    const app = await launchElectron(options.script ?? appScript(options.channel), options);
     return new Phone(app, await app.firstWindow());
   }
 

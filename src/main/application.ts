@@ -1,10 +1,11 @@
 import { join as joinPath } from 'node:path';
+import type { BuiltIn } from '../core/protocol/built-in.ts';
 import type { Emit, RequestPayload } from '../core/protocol/ipc.ts';
 import { Scope } from '../core/scope.ts';
 import { SerialQueue } from '../core/serial-queue.ts';
 import { openAccount, type Account } from './account/account.ts';
 import { DeviceKey } from './account/device-key.ts';
-import { join, offerDevice, type PendingLink } from './account/join.ts';
+import { join, offerDevice, type Joiner, type PendingLink } from './account/join.ts';
 import { NotAllowed, StorageError } from './failures.ts';
 import type { Dialogs } from './shell/dialogs.ts';
 import { StateStore } from './state-store.ts';
@@ -15,6 +16,8 @@ import { LogIndex } from './trust/log-index.ts';
 
 export interface ApplicationParts {
   dataFolder: string;
+  updateFolder: string;
+  builtIn: BuiltIn;
   keychain: Keychain;
   dialogs: Dialogs;
   emit: Emit;
@@ -30,7 +33,7 @@ export class Application {
   #linking: { scope: Scope; pending?: PendingLink } = { scope: new Scope() };
 
   constructor(parts: ApplicationParts) {
-    this.state = new StateStore(parts.emit);
+    this.state = new StateStore(parts.emit, parts.builtIn.appVersion);
     this.#parts = parts;
   }
 
@@ -43,7 +46,7 @@ export class Application {
   }
 
   join({ link, ...person }: RequestPayload<'invitation.accept'>): Promise<void> {
-    return this.#steps.run(async () => this.#enter(await join(link, person, await this.#keyForJoining())));
+    return this.#steps.run(async () => this.#enter(await join(link, person, await this.#joiner())));
   }
 
   /** Returns the code that both computers show. */
@@ -51,7 +54,7 @@ export class Application {
     this.abandonLink();
     const linking = this.#linking;
     return this.#steps.run(async () => {
-      linking.pending = await offerDevice(link, await this.#keyForJoining(), linking.scope);
+      linking.pending = await offerDevice(link, await this.#joiner(), linking.scope);
       return linking.pending.confirmation;
     });
   }
@@ -95,10 +98,10 @@ export class Application {
   }
 
   /** The key is safe in the keychain before a code is spent on it. */
-  async #keyForJoining(): Promise<DeviceKey> {
+  async #joiner(): Promise<Joiner> {
     if (this.state.current.screen.name !== 'join') throw new NotAllowed();
     this.#vault ??= await Vault.create(this.#parts.dataFolder, this.#parts.keychain);
-    return new DeviceKey(this.#vault.deviceKey);
+    return { key: new DeviceKey(this.#vault.deviceKey), builtInProfile: this.#parts.builtIn.profile };
   }
 
   async #enter(enrolment: Enrolment): Promise<void> {
@@ -109,7 +112,7 @@ export class Application {
 
   async #load(): Promise<void> {
     if (this.#account) throw new NotAllowed();
-    const { dataFolder, keychain, dialogs, emit } = this.#parts;
+    const { dataFolder, keychain, ...shared } = this.#parts;
     try {
       const vault = (this.#vault = await Vault.open(dataFolder, keychain));
       const stores = vault && (await loadStores(vault));
@@ -119,7 +122,7 @@ export class Application {
         new DeviceKey(vault.deviceKey),
         new LogIndex(joinPath(dataFolder, 'log-index.v1')),
       ];
-      this.#account = openAccount({ enrolment, key, stores, index, state: this.state, dialogs, emit });
+      this.#account = openAccount({ enrolment, key, stores, index, state: this.state, ...shared });
     } catch (error) {
       if (!(error instanceof StorageError)) throw error;
       const { problem } = error;

@@ -3,6 +3,7 @@ import { ConnectionRefused } from '../core/pinning/verdict.ts';
 import { ApiError } from '../core/protocol/api.ts';
 import type { Failure, StorageProblem } from '../core/protocol/app-state.ts';
 import { UpdateRefused } from '../core/protocol/profile-update.ts';
+import { ReleaseRefused } from '../core/protocol/release.ts';
 import { ProofError } from '../core/transparency/errors.ts';
 import { log } from './log.ts';
 
@@ -11,6 +12,9 @@ export class Unreachable extends Error {}
 
 /** The profile is not the one that the invitation names. */
 export class ProfileMismatch extends Error {}
+
+/** The app is built for one server, and the invitation is to another. */
+export class OtherServer extends Error {}
 
 /** The window asked for something that the present state does not allow. */
 export class NotAllowed extends Error {}
@@ -33,6 +37,8 @@ export function failureOf(error: unknown): Failure {
   if (error instanceof InvalidInput) return { kind: 'invalidInput', detail: error.message };
   if (error instanceof Unreachable) return { kind: 'unreachable' };
   if (error instanceof ProfileMismatch) return { kind: 'profileMismatch' };
+  if (error instanceof OtherServer) return { kind: 'otherServer' };
+  if (error instanceof ReleaseRefused) return { kind: 'releaseRefused', reason: error.reason };
   if (error instanceof NotAllowed) return { kind: 'notAllowed' };
   log('unexpected error', { cause: messageOf(error) });
   return { kind: 'internal' };

@@ -5,6 +5,7 @@ import { messageOf } from '../core/parse.ts';
 import type { Channel, OpenedLink } from '../core/protocol/app-state.ts';
 import type { Emit } from '../core/protocol/ipc.ts';
 import { Application } from './application.ts';
+import { readBuiltIn } from './built-in.ts';
 import { inBackground } from './failures.ts';
 import { handlersFor } from './ipc/handlers.ts';
 import { registerHandlers } from './ipc/registrar.ts';
@@ -15,6 +16,7 @@ import { dialogsOver } from './shell/dialogs.ts';
 import { listenForLinks } from './shell/links.ts';
 import { lockDown } from './shell/lockdown.ts';
 import { createPageSession, declarePageScheme, isPageUrl, PAGE_URL } from './shell/page-session.ts';
+import { asksForRemoteDebugging } from './shell/switches.ts';
 import { bringForward, createWindow, installMenu } from './shell/window.ts';
 import { systemKeychain } from './storage/keychain.ts';
 
@@ -39,6 +41,8 @@ async function run(): Promise<(link: OpenedLink | undefined) => void> {
   const dataFolder = join(app.getPath('userData'), 'account');
   const application: Application = new Application({
     dataFolder,
+    updateFolder: join(app.getPath('userData'), 'updates'),
+    builtIn: readBuiltIn(join(__dirname, '..')),
     keychain: systemKeychain(app.name),
     dialogs,
     emit,
@@ -66,6 +70,7 @@ async function run(): Promise<(link: OpenedLink | undefined) => void> {
     void Promise.resolve(application.account?.close()).finally(() => app.exit(0));
   });
   await Promise.all([page.loadURL(PAGE_URL), application.load()]);
+  log('started', { screen: application.state.current.screen.name });
   return (openedLink) => {
     if (openedLink) application.state.update({ openedLink });
     bringForward(window);
@@ -76,8 +81,14 @@ app.setName(APP_NAMES[__CHANNEL__]);
 const chosenFolder = app.commandLine.getSwitchValue('user-data-dir');
 app.setPath('userData', chosenFolder ? resolve(chosenFolder) : join(app.getPath('appData'), app.name));
 
-// Two processes on one data folder would overwrite each other's files and counters.
-if (app.requestSingleInstanceLock()) {
+// Not `isPackaged`, which goes by the name of the executable.
+const isInstalled = app.getAppPath().endsWith('.asar');
+
+if (__CHANNEL__ === 'production' && isInstalled && asksForRemoteDebugging()) {
+  log('remote debugging is refused');
+  app.exit(1);
+} else if (app.requestSingleInstanceLock()) {
+  // The lock keeps two processes from overwriting each other's files and counters.
   lockDown();
   declarePageScheme();
   installMenu();

@@ -1,4 +1,13 @@
-/** Details are names of events and causes: never a key, a token, a code or a handle. */
-export function log(event: string, details: Record<string, string | number> = {}): void {
-  process.stderr.write(`${JSON.stringify({ time: new Date().toISOString(), event, ...details })}\n`);
+const KEPT_ENTRIES = 500;
+
+type Entry = Record<string, string | number>;
+const entries: Entry[] = [];
+
+/** Details are names of events and causes: never a key, a token, a code or a handle. Free text goes in `cause`. */
+export function log(event: string, details: Entry = {}): void {
+  const entry = { time: new Date().toISOString(), event, ...details };
+  if (entries.push(entry) > KEPT_ENTRIES) entries.shift();
+  process.stderr.write(`${JSON.stringify(entry)}\n`);
 }
+
+export const recentLog = (): readonly Entry[] => entries;

@@ -2,7 +2,8 @@ import type { AppState } from '../core/protocol/app-state.ts';
 import type { Emit } from '../core/protocol/ipc.ts';
 import { DEFAULT_SETTINGS } from './storage/stores.ts';
 
-const FIRST_STATE: AppState = {
+const FIRST_STATE: Omit<AppState, 'appVersion'> = {
+  update: { stage: 'off' },
   channel: __CHANNEL__,
   screen: { name: 'starting' },
   connection: { status: 'connecting' },
@@ -26,9 +27,10 @@ export type StateWriter = Pick<StateStore, 'update'>;
 export class StateStore {
   readonly #emit: Emit;
   readonly #watchers: Watcher[] = [];
-  #state = FIRST_STATE;
+  #state: AppState;
 
-  constructor(emit: Emit) {
+  constructor(emit: Emit, appVersion: string) {
+    this.#state = { ...FIRST_STATE, appVersion };
     this.#emit = emit;
   }
 

@@ -78,6 +78,7 @@ const FILES = {
   anchor: 'ca.pem',
   tls: 'tls',
   profiles: 'profiles',
+  releases: 'releases',
   janus: 'janus',
 };
 export type ServerPaths = Record<keyof typeof FILES, string>;

@@ -20,6 +20,7 @@ import { contactRoutes } from './api/contact-routes.ts';
 import { deviceRoutes } from './api/device-routes.ts';
 import { answerErrors } from './api/errors.ts';
 import { profileRoutes } from './api/profile-routes.ts';
+import { releaseRoutes } from './api/release-routes.ts';
 import { logRoutes } from './log/routes.ts';
 import { janusGateway } from './media/gateway.ts';
 import type { Credential } from './pki/issue.ts';
@@ -62,6 +63,7 @@ function addRoutes(app: FastifyInstance, services: Services): void {
   });
   for (const routes of [
     profileRoutes,
+    releaseRoutes,
     accountRoutes,
     deviceRoutes,
     contactRoutes,

@@ -6,6 +6,7 @@ import type { RefusalName } from '../pinning/verdict.ts';
 import type { ProofErrorName } from '../transparency/errors.ts';
 import type { ApiErrorName, Contact } from './api.ts';
 import type { UpdateFault } from './profile-update.ts';
+import type { ReleaseFault } from './release.ts';
 
 export type Channel = 'production' | 'qa' | 'development';
 
@@ -22,7 +23,13 @@ export type Failure =
   | { kind: 'updateRefused'; reason: UpdateFault }
   | { kind: 'storage'; problem: StorageProblem }
   | { kind: 'invalidInput'; detail: string }
-  | { kind: 'unreachable' | 'profileMismatch' | 'notAllowed' | 'internal' };
+  | { kind: 'releaseRefused'; reason: ReleaseFault }
+  | { kind: 'unreachable' | 'profileMismatch' | 'otherServer' | 'notAllowed' | 'internal' };
+
+export type UpdateStatus =
+  | { stage: 'off' | 'unchecked' | 'current' }
+  | { stage: 'downloading' | 'ready'; appVersion: string }
+  | { stage: 'failed'; failure: Failure };
 
 export type Screen =
   | { name: 'starting' }
@@ -117,6 +124,8 @@ export interface AppState {
   otherCall: CallView | null;
   openedLink: OpenedLink | null;
   channel: Channel;
+  appVersion: string;
+  update: UpdateStatus;
   screen: Screen;
   connection: Connection;
   contacts: ContactView[];

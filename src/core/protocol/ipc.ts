@@ -17,6 +17,9 @@ const call = z.strictObject({ callId: randomIdSchema });
 
 export const REQUEST_SCHEMAS = {
   'app.getState': nothing,
+  'app.exportDiagnostics': nothing,
+  'update.check': nothing,
+  'update.open': nothing,
   'storage.retry': nothing,
   'storage.rebuild': nothing,
   'invitation.preview': link,

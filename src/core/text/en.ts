@@ -405,6 +405,29 @@ export const text = {
       `This copy runs on Electron ${version}, which no longer gets security fixes. Do not use it for private calls.`,
   },
 
+  about: {
+    title: 'About',
+    version: (version: string): string => `Pinline ${version}`,
+    off: 'This copy does not look for updates.',
+    unchecked: 'Updates come from your own server.',
+    current: 'Your server has no newer version.',
+    downloading: (version: string): string =>
+      `Downloading version ${version}. This waits while you are in a call.`,
+    ready: (version: string): string => `Version ${version} is verified and ready to install.`,
+    check: 'Check for updates',
+    open: 'Open the installer',
+    later: 'Later',
+    exportDiagnostics: 'Export diagnostics…',
+    diagnosticsHold: 'Saves versions and recent events, with no keys or names.',
+    refused: {
+      wrongSigner:
+        'Your server offers an update that is not signed by this app’s release key. Tell your administrator.',
+      otherChannel: 'Your server offers an update for another kind of build. Tell your administrator.',
+      downgrade: 'Your server offers an older version, which is not installed.',
+      wrongHash: 'The installer is not the file that was signed, so it is not offered. Check again.',
+    },
+  },
+
   updateRefused: {
     unsigned: 'That profile is not signed, so nothing was changed.',
     notNewer: 'That update is not newer than your profile, so nothing was changed.',
@@ -445,6 +468,7 @@ export const text = {
     unreachable: 'The server cannot be reached. Check your connection.',
     profileMismatch:
       'The server’s profile does not match the invitation. Someone may be posing as the server, so your invitation code was not sent.',
+    otherServer: 'This copy of Pinline works only with its own server, and the invitation is to another.',
     notAllowed: 'That is not possible right now.',
     internal: 'Something went wrong in Pinline. Try again.',
     invalidInput: (detail: string): string => `That doesn’t look right: ${detail}.`,

@@ -1,4 +1,5 @@
 import type { AppState, Connection } from '../../core/protocol/app-state.ts';
+import type { BuiltIn } from '../../core/protocol/built-in.ts';
 import type { Emit } from '../../core/protocol/ipc.ts';
 import type { QueueMessage } from '../../core/protocol/signaling.ts';
 import { Scope } from '../../core/scope.ts';
@@ -16,11 +17,13 @@ import type { LogIndex } from '../trust/log-index.ts';
 import { OwnDevices } from '../trust/own-devices.ts';
 import { Transparency } from '../trust/transparency.ts';
 import { TrustStore } from '../trust/trust-store.ts';
+import { Updater } from '../updates/updater.ts';
 import { Contacts } from './contacts.ts';
 import type { DeviceKey } from './device-key.ts';
 import { DeviceLinking } from './device-linking.ts';
 import { linkToServer, type ServerLink } from './server-link.ts';
 
+const HOUR_MS = 60 * 60 * 1000;
 const FOLLOW_LOG_MS = 60_000;
 const WATCH_ADDRESSES_MS = 500;
 
@@ -30,6 +33,8 @@ export interface AccountParts {
   stores: Stores;
   index: LogIndex;
   state: StateStore;
+  builtIn: BuiltIn;
+  updateFolder: string;
   dialogs: Dialogs;
   emit: Emit;
 }
@@ -41,6 +46,7 @@ export interface Account {
   calls: CallManager;
   devices: OwnDevices;
   linking: DeviceLinking;
+  updater: Updater;
   exportEvidence(): Promise<void>;
   revokeSelf(): Promise<void>;
   changeSettings(change: Partial<Settings>): Promise<void>;
@@ -113,6 +119,14 @@ export function openAccount({
     onChange: (next) => state.update({ linking: next }),
   });
 
+  const updater = new Updater({
+    builtIn: parts.builtIn,
+    folder: parts.updateFolder,
+    api,
+    isInCall: () => calls.isBusy,
+    onStatus: (update) => state.update({ update }),
+  });
+
   function followLog(): void {
     inBackground(
       'following the log',
@@ -126,6 +140,7 @@ export function openAccount({
       inBackground('refreshing contacts', contacts.refresh());
       inBackground('sending pin reports', reports.deliver());
       calls.resync();
+      updater.checkIfDue();
     }
     // A refused sign-in may mean a revocation, which only the log can confirm.
     if (connection.status !== 'failed' || connection.failure.kind === 'server') followLog();
@@ -190,6 +205,7 @@ export function openAccount({
   signaling.connect();
   keeper.checkRegularly(scope);
   scope.every(FOLLOW_LOG_MS, followLog);
+  scope.every(HOUR_MS, () => updater.checkIfDue());
   scope.every(WATCH_ADDRESSES_MS, () => transport.hasLostItsAddress() && reconnect());
   return {
     server,
@@ -198,6 +214,7 @@ export function openAccount({
     calls,
     devices,
     linking,
+    updater,
     exportEvidence,
     changeSettings,
     reconnect,

@@ -157,6 +157,10 @@ export class ApiClient {
     await this.#signedIn(PIN_REPORT_PATH, report);
   }
 
+  async releasePart(file: string, part: number): Promise<Buffer> {
+    return succeeded(await this.#request('api', `/releases/${file}/${part}`)).body;
+  }
+
   async #signIn(): Promise<string> {
     const { challenge } = parsed(challengeSchema, await this.#anonymous('/api/challenge', {}));
     const request: SignInRequest = {

@@ -1,10 +1,10 @@
 import { parseInvitation, type Invitation } from '../../core/protocol/invitation.ts';
 import type { InvitationPreview } from '../../core/protocol/ipc.ts';
-import { profileHash } from '../../core/protocol/profile.ts';
+import { parseProfile, profileHash } from '../../core/protocol/profile.ts';
 import { Scope } from '../../core/scope.ts';
 import { linkConfirmation } from '../../core/short-codes.ts';
 import { linkBytes } from '../../core/transparency/key-history.ts';
-import { inBackground, NotAllowed, ProfileMismatch, Unreachable } from '../failures.ts';
+import { inBackground, NotAllowed, OtherServer, ProfileMismatch, Unreachable } from '../failures.ts';
 import type { Enrolment } from '../storage/stores.ts';
 import { downloadProfile } from '../transport/profile-download.ts';
 import { Transport } from '../transport/transport.ts';
@@ -22,15 +22,26 @@ export function previewInvitation(link: string): InvitationPreview {
   return { server: new URL(profile).host, handle, isForDevice: by !== undefined };
 }
 
-async function reachServer(
-  invitation: Invitation,
-  key: DeviceKey,
-  scope: Scope,
-): Promise<{ api: ApiClient; profile: string }> {
+export interface Joiner {
+  key: DeviceKey;
+  /** Takes the place of the invitation's profile. */
+  builtInProfile: string | undefined;
+}
+
+async function profileNamedBy(invitation: Invitation): Promise<string> {
   const { status, body } = await downloadProfile(new URL(invitation.profile));
   if (status !== 200) throw new Unreachable(`the server answered ${status}`);
   const text = body.toString('utf8');
   if (profileHash(text) !== invitation.sha256) throw new ProfileMismatch();
+  return text;
+}
+
+async function reachServer(
+  invitation: Invitation,
+  { key, builtInProfile }: Joiner,
+  scope: Scope,
+): Promise<{ api: ApiClient; profile: string }> {
+  const text = builtInProfile ?? (await profileNamedBy(invitation));
 
   // The server may have moved to other keys since the invitation was made. If the check fails, the pins still hold.
   const keeper = new ProfileKeeper({
@@ -40,6 +51,8 @@ async function reachServer(
     onChange: () => undefined,
   });
   await keeper.check().catch(() => undefined);
+  const ownOrigins = [parseProfile(text), keeper.profile].map(({ origins }) => new URL(origins.api).origin);
+  if (builtInProfile && !ownOrigins.includes(new URL(invitation.profile).origin)) throw new OtherServer();
   const transport = new Transport(keeper.profile);
   scope.onClose(() => inBackground('closing connections', transport.close()));
   return { api: new ApiClient(transport, key), profile: keeper.text };
@@ -48,11 +61,11 @@ async function reachServer(
 export async function join(
   link: string,
   person: { handle: string; displayName: string },
-  key: DeviceKey,
+  joiner: Joiner,
 ): Promise<Enrolment> {
   const [invitation, scope] = [parseInvitation(link), new Scope()];
   try {
-    const { api, profile } = await reachServer(invitation, key, scope);
+    const { api, profile } = await reachServer(invitation, joiner, scope);
     await api.enrol({ ...person, code: invitation.code, deviceName });
     return { ...person, profile };
   } finally {
@@ -68,11 +81,12 @@ export interface PendingLink {
 }
 
 /** The new device's side of linking. Closing `scope` gives up. */
-export async function offerDevice(link: string, key: DeviceKey, scope: Scope): Promise<PendingLink> {
+export async function offerDevice(link: string, joiner: Joiner, scope: Scope): Promise<PendingLink> {
+  const { key } = joiner;
   const invitation = parseInvitation(link);
   const { code, handle, by } = invitation;
   if (!handle || !by) throw new NotAllowed();
-  const { api, profile } = await reachServer(invitation, key, scope);
+  const { api, profile } = await reachServer(invitation, joiner, scope);
   const offer = { code, device: key.id, deviceName };
   await api.offerLink(offer);
   return {

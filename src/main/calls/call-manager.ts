@@ -23,6 +23,10 @@ export class CallManager {
     this.#inbox = new CallInbox(services.self);
   }
 
+  get isBusy(): boolean {
+    return this.#live.length > 0;
+  }
+
   get mayCapture(): boolean {
     return this.#live.some((call) => call.isAnswered);
   }
@@ -32,7 +36,7 @@ export class CallManager {
   }
 
   place(handle: string, video: boolean): void {
-    if (this.#live.length > 0 || !this.#services.contacts.isAccepted(handle)) throw new NotAllowed();
+    if (this.isBusy || !this.#services.contacts.isAccepted(handle)) throw new NotAllowed();
     this.#begin({ id: randomId(), peer: handle, video });
   }
 

@@ -5,10 +5,12 @@ import { previewInvitation } from '../account/join.ts';
 import { reportSecurity } from '../account/security-report.ts';
 import type { Application } from '../application.ts';
 import type { Call } from '../calls/call.ts';
+import { diagnosticsOf } from '../diagnostics.ts';
 import { NotAllowed } from '../failures.ts';
 import type { CapturePolicy } from '../shell/capture.ts';
 import type { Dialogs } from '../shell/dialogs.ts';
 import { setStartAtLogin } from '../shell/login-item.ts';
+import { openInstaller } from '../updates/open-installer.ts';
 import type { Handlers } from './registrar.ts';
 
 function allowed(tookEffect: boolean): void {
@@ -28,6 +30,10 @@ export function handlersFor(
 
   return {
     'app.getState': () => application.state.current,
+    'app.exportDiagnostics': () =>
+      dialogs.saveFile('pinline-diagnostics.json', diagnosticsOf(application.state.current)),
+    'update.check': () => account().updater.check(),
+    'update.open': async () => openInstaller(await account().updater.installerPath()),
     'storage.retry': () => application.load(),
     'storage.rebuild': () => application.rebuild(),
     'invitation.preview': ({ link }) => previewInvitation(link),

@@ -12,11 +12,16 @@ function readLink(text: string): OpenedLink | undefined {
   return handle ? { handle } : undefined;
 }
 
+/** A build that does not pin never takes links away from one that does. */
+function claimLinks(): void {
+  if (__CHANNEL__ === 'production' || app.getApplicationNameForProtocol('pinline://') === '')
+    app.setAsDefaultProtocolClient('pinline');
+}
+
 /** Must run before the app is ready, or macOS's first link is lost. `open` is also called for a bare second start. */
 export function listenForLinks(open: (link: OpenedLink | undefined) => void): void {
   const linkIn = (args: readonly string[]): OpenedLink | undefined => args.map(readLink).find(Boolean);
-  if (app.isPackaged && __CHANNEL__ === 'production' && process.platform !== 'linux')
-    app.setAsDefaultProtocolClient('pinline');
+  if (app.isPackaged && process.platform !== 'linux') void app.whenReady().then(claimLinks);
   app.on('second-instance', (_event, args) => open(linkIn(args)));
   app.on('activate', () => open(undefined));
   app.on('open-url', (event, url) => {

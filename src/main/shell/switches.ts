@@ -17,6 +17,9 @@ const WEAKENING_SWITCHES = [
   'auto-accept-camera-and-microphone-capture',
 ];
 
+export const asksForRemoteDebugging = (): boolean =>
+  ['remote-debugging-port', 'remote-debugging-pipe'].some((name) => app.commandLine.hasSwitch(name));
+
 /** Must run before the app is ready: that is when the network service reads them. */
 export function dropWeakeningSwitches(): void {
   for (const name of WEAKENING_SWITCHES) app.commandLine.removeSwitch(name);

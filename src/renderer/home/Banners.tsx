@@ -1,5 +1,5 @@
 import { ShieldAlert, ShieldQuestion, WifiOff } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import type { AppState, Connection, LogStatus } from '../../core/protocol/app-state.ts';
 import { text, type Notice } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
@@ -63,6 +63,18 @@ function LogBanner({ log: { problem, reading } }: { log: LogStatus }): ReactNode
   );
 }
 
+function UpdateBanner({ state: { update, call, otherCall } }: { state: AppState }): ReactNode {
+  const [putOff, setPutOff] = useState<string>();
+  if (update.stage !== 'ready' || update.appVersion === putOff || call || otherCall) return null;
+  return (
+    <div className="banner calm" role="status">
+      <p>{text.about.ready(update.appVersion)}</p>
+      <button onClick={() => setPutOff(update.appVersion)}>{text.about.later}</button>
+      <button onClick={() => tell('update.open', {})}>{text.about.open}</button>
+    </div>
+  );
+}
+
 export function Banners({
   state,
   onReviewDevices,
@@ -77,6 +89,7 @@ export function Banners({
     <>
       <ConnectionBanner connection={state.connection} />
       <LogBanner log={state.log} />
+      <UpdateBanner state={state} />
       {standing && (
         <Banner isAlarm={standing === 'unapproved'} notice={text.devices.alert[standing]}>
           <button onClick={onReviewDevices}>{text.devices.review}</button>

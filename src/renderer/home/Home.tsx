@@ -68,7 +68,7 @@ export function Home({ state, self }: { state: AppState; self: Self }): ReactNod
 
   const pane = (): ReactNode => {
     if (shown.page === 'security') return <SecurityPage state={state} self={self} />;
-    if (shown.page === 'settings') return <SettingsPage settings={state.settings} />;
+    if (shown.page === 'settings') return <SettingsPage state={state} />;
     if (shown.person)
       return (
         <PersonPane

@@ -1,14 +1,16 @@
 import type { ReactNode } from 'react';
-import type { Settings } from '../../core/protocol/settings.ts';
+import type { AppState } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { describeShortcut, SHORTCUTS, type ShortcutName } from '../shortcuts.ts';
 import { useRequest } from '../use-request.ts';
 import { FailureNote } from '../widgets/FailureNote.tsx';
+import { About } from './About.tsx';
 import { DeviceSettings } from './DeviceSettings.tsx';
 
 type Toggle = keyof typeof text.settings.toggle;
 
-export function SettingsPage({ settings }: { settings: Settings }): ReactNode {
+export function SettingsPage({ state }: { state: AppState }): ReactNode {
+  const { settings } = state;
   const { send, failure } = useRequest();
   return (
     <section className="page">
@@ -44,6 +46,8 @@ export function SettingsPage({ settings }: { settings: Settings }): ReactNode {
           </li>
         ))}
       </ul>
+      <h2>{text.about.title}</h2>
+      <About state={state} />
     </section>
   );
 }

@@ -31,10 +31,13 @@ export function describeFailure(failure: Failure): string {
       return inOneLine(describeStorage(failure.problem));
     case 'server':
       return (text.serverError as Record<string, string>)[failure.reason] ?? text.failure.server;
+    case 'releaseRefused':
+      return text.about.refused[failure.reason];
     case 'invalidInput':
       return text.failure.invalidInput(failure.detail);
     case 'unreachable':
     case 'profileMismatch':
+    case 'otherServer':
     case 'notAllowed':
     case 'internal':
       return text.failure[failure.kind];

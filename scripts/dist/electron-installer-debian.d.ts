@@ -1,0 +1,3 @@
+declare module 'electron-installer-debian' {
+  export default function makeDeb(options: Record<string, string | string[]>): Promise<unknown>;
+}
