@@ -15,6 +15,8 @@ const FOR_TESTS = [
   'chromium',
   'postgresql',
   'nats-server',
+  // What the test deb depends on: it is installed where there is no network.
+  ...['libnotify4', 'xdg-utils', 'libglib2.0-bin'],
 ];
 
 // A policy that forbids service starts is Debian's own way to install a daemon without running it. The

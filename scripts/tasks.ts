@@ -68,6 +68,10 @@ const TASKS: Record<string, Task> = {
     return 0;
   },
   package: (args) => playwright('package', args),
+  async npm() {
+    installSystemPackages('demo');
+    return node(['e2e/package/npm.ts']);
+  },
   fixture: (args) => playwright('fixture', args),
   test: () =>
     inOrder(

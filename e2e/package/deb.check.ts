@@ -65,7 +65,7 @@ async function startInstalled(world: World, ...args: string[]) {
   }
   child.stderr.resume();
   expect(endpoint, world.appOutput).not.toBe('');
-  const browser = await chromium.connectOverCDP(endpoint);
+  const browser = await chromium.connectOverCDP(endpoint, { noDefaults: true });
   const [page] = browser.contexts().flatMap((context) => context.pages());
   const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
   const pidOf = (type: string) => processInfo.find((each) => each.type === type)!.id;

@@ -32,10 +32,7 @@ async function copyTable(from: Database, to: Database, table: keyof Tables, key:
     const { rows } = await query.execute(from);
     last = rows.at(-1);
     if (!last) return;
-    await to
-      .insertInto(table)
-      .values(rows as never)
-      .execute();
+    await to.insertInto(table).values(rows).execute();
   }
 }
 
