@@ -67,6 +67,7 @@ async function startInstalled(world: World, ...args: string[]) {
   expect(endpoint, world.appOutput).not.toBe('');
   const browser = await chromium.connectOverCDP(endpoint, { noDefaults: true });
   const [page] = browser.contexts().flatMap((context) => context.pages());
+  page!.setDefaultTimeout(20_000);
   const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
   const pidOf = (type: string) => processInfo.find((each) => each.type === type)!.id;
   return {
@@ -107,6 +108,7 @@ test('the debs install side by side, take a call in the sandbox, upgrade and go'
   const alice = first.phone;
   expect(first.rendererStatus).toMatch(/^Seccomp:\s+2$/m);
   expect(first.rendererStatus).not.toMatch(/^Uid:\s+0\s/m);
+  await alice.button('Continue').click();
   await alice.page.getByLabel('Your name').fill('Alice');
   await alice.page.getByLabel('Handle').fill('alice');
   await alice.button('Join').click();
