@@ -16,6 +16,6 @@ test.each(['production', 'qa'] as const)(
     const validate = (config: object) => validateConfiguration(config, { isEnabled: false } as never);
     const config = builderConfig(channel, '45.0.0');
     await validate(config);
-    await expect(validate({ ...config, mac: { hardened: true } })).rejects.toThrow('hardened');
+    await expect(validate({ ...config, mac: { hardened: true } })).rejects.toThrow('configuration.mac');
   },
 );
