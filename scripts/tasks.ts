@@ -34,6 +34,11 @@ async function playwright(project: string, args: string[]): Promise<number> {
   return runIsolated([TOOLS.playwright, 'test', `--project=${project}`, ...args]);
 }
 
+async function benchmark(script: string, args: string[]): Promise<number> {
+  await setUp('tests');
+  return runIsolated([script, ...args]);
+}
+
 const TASKS: Record<string, Task> = {
   async setup() {
     await setUp('tests');
@@ -85,10 +90,8 @@ const TASKS: Record<string, Task> = {
   e2e: (args) => playwright('tests', args),
   'bench-log': (args) => playwright('bench', ['log-reading', ...args]),
   'bench-recovery': (args) => playwright('bench', ['recovery', ...args]),
-  async 'bench-load'(args) {
-    await setUp('tests');
-    return runIsolated(['bench/load.ts', ...args]);
-  },
+  'bench-load': (args) => benchmark('bench/load.ts', args),
+  bench: (args) => benchmark('bench/compare.ts', args),
   screenshots: (args) => playwright('screenshots', args),
   vectors: (args) =>
     node(['scripts/vectors/run.ts', ...args.map((path) => resolve(process.env.INIT_CWD ?? '.', path))]),
