@@ -30,33 +30,30 @@ export async function cpuOf(phones: Phone[], seconds: number) {
   return (100 * used) / ((performance.now() - started) / 1000) / phones.length;
 }
 
-/** Times the steps up to sound: a receiver first lists a source once a packet is decoded and played. */
-export async function watchForSound({ page }: Phone) {
-  const watch = await page.evaluateHandle(() => {
-    const connections = new Set<RTCPeerConnection>();
-    const prototype = RTCPeerConnection.prototype as any;
-    const steps = { offerMade: 0, published: 0, subscribed: 0, sound: 0 };
-    const { setLocalDescription, setRemoteDescription } = prototype;
-    prototype.setLocalDescription = function (...args: unknown[]) {
-      steps.offerMade ||= Date.now();
-      return setLocalDescription.apply(this, args);
-    };
-    prototype.setRemoteDescription = function (description: RTCSessionDescriptionInit) {
-      connections.add(this);
-      steps[description.type === 'answer' ? 'published' : 'subscribed'] ||= Date.now();
-      return setRemoteDescription.call(this, description);
-    };
-    const plays = (receiver: RTCRtpReceiver) =>
-      receiver.track.kind === 'audio' && receiver.getSynchronizationSources().length > 0;
-    const heard = new Promise<typeof steps>((resolve, reject) => {
-      const timer = setInterval(() => {
-        if (![...connections].some((connection) => connection.getReceivers().some(plays))) return;
-        clearInterval(timer);
-        resolve({ ...steps, sound: Date.now() });
-      }, 10);
-      setTimeout(() => reject(new Error('no sound came')), 20_000);
+/** Clicks in the page itself, and returns when that was. */
+export const press = (phone: Phone, name: string) =>
+  phone.button(name).evaluate((button: HTMLElement) => [Date.now(), button.click()][0]!);
+
+/** Returns a function that gives the time at which an element next appeared. */
+export async function watchFor({ page }: Phone, selector: string) {
+  const watch = await page.evaluateHandle((selector) => {
+    const appeared = new Promise<number>((resolve) => {
+      const observer = new MutationObserver(() => {
+        if (!document.querySelector(selector)) return;
+        observer.disconnect();
+        resolve(Date.now());
+      });
+      observer.observe(document.body, { subtree: true, childList: true, attributes: true });
     });
-    return { heard };
-  });
-  return () => watch.evaluate(({ heard }) => heard);
+    return { appeared };
+  }, selector);
+  return () => watch.evaluate(({ appeared }) => appeared);
 }
+
+export const within = <T>(seconds: number, work: Promise<T>) =>
+  Promise.race([
+    work,
+    delay(seconds * 1000, undefined, { ref: false }).then(() =>
+      Promise.reject(new Error(`not done in ${seconds} s`)),
+    ),
+  ]);

@@ -36,7 +36,7 @@ test.describe('with the whole machine', () => {
   test('four apps, not all of them contacts, each gate and hear the others, and go on as people leave', async ({
     world,
   }) => {
-    const { alice, bob } = await world.pair({ height: 360 });
+    const { alice, bob } = await world.pair({ camera: { height: 360 } });
     const [carol, dave] = [
       await befriend(world, alice, 'alice', 'carol'),
       await befriend(world, bob, 'bob', 'dave'),

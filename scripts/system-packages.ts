@@ -15,6 +15,7 @@ const FOR_TESTS = [
   'chromium',
   'postgresql',
   'nats-server',
+  'socat',
   // What the test deb depends on: it is installed where there is no network.
   ...['libnotify4', 'xdg-utils', 'libglib2.0-bin'],
 ];

@@ -1,5 +1,5 @@
 // An Electron main script that holds nothing but the app's own Transport, for tests to aim at servers.
-import '../../src/main/webcrypto.ts';
+import '../../src/main/runtime.ts';
 import { once } from 'node:events';
 import { app } from 'electron';
 import { Transport, type TransportProfile } from '../../src/main/transport/transport.ts';

@@ -6,7 +6,12 @@ import { PrivateKeyring } from '../../src/demo/keyring.ts';
 import { hears, measurePlayback, playersOf, sees } from '../../src/demo/measure.ts';
 import { Phone, type LaunchOptions } from '../../src/demo/phone.ts';
 import { ensureRuntime } from '../../src/demo/runtime.ts';
-import { syntheticDevices, TEST_SIGNALS, type TestSignal } from '../../src/demo/synthetic-devices.ts';
+import {
+  syntheticDevices,
+  TEST_SIGNALS,
+  type Camera,
+  type TestSignal,
+} from '../../src/demo/synthetic-devices.ts';
 import { Bot } from './bot.ts';
 import { NO_PROXY_ENV } from './cli.ts';
 import { lockMachine } from './machine-lock.ts';
@@ -22,7 +27,9 @@ export const SIGNALS: Record<string, TestSignal> = {
 };
 const NAMES: Record<string, string> = { alice: 'Alice', bob: 'Bob', carol: 'Carol', dave: 'Dave' };
 
-type Extra = Partial<Pick<LaunchOptions, 'env' | 'switches' | 'channel' | 'script'>> & { height?: number };
+type Extra = Partial<Pick<LaunchOptions, 'env' | 'switches' | 'channel' | 'script'>> & {
+  camera?: Partial<Camera>;
+};
 
 /** One test's server, keychain and apps. Everything in it is real, and is gone when the test ends. */
 export class World {
@@ -47,7 +54,7 @@ export class World {
 
   async launchOptions(
     name: string,
-    { env, switches = [], channel, script, height }: Extra = {},
+    { env, switches = [], channel, script, camera }: Extra = {},
   ): Promise<LaunchOptions> {
     const home = this.home(name);
     return {
@@ -65,7 +72,7 @@ export class World {
         ...env,
       },
       switches: [
-        ...(await syntheticDevices(home, SIGNALS[name] ?? TEST_SIGNALS.bob, height)),
+        ...(await syntheticDevices(home, SIGNALS[name] ?? TEST_SIGNALS.bob, camera)),
         `--host-resolver-rules=MAP *.test ${this.serverAddress}, MAP *.test. ${this.serverAddress}`,
         '--disable-gpu',
         '--mute-audio',

@@ -8,6 +8,17 @@ export const publicKeyOf = (secretKey: Uint8Array): Uint8Array => ed25519.getPub
 export const sign = (message: Uint8Array, secretKey: Uint8Array): Uint8Array =>
   ed25519.sign(message, secretKey);
 
+export type Verify = typeof verify;
+
+/** Canonical, and not of small order. */
+export function isStrictPublicKey(publicKey: Uint8Array): boolean {
+  try {
+    return !ed25519.Point.fromBytes(publicKey, false).isSmallOrder();
+  } catch {
+    return false;
+  }
+}
+
 /** RFC 8032 rules, not ZIP 215: those accept small-order keys, for which anyone can sign. */
 export function verify(signature: Uint8Array, message: Uint8Array, publicKey: Uint8Array): boolean {
   try {

@@ -12,15 +12,20 @@ export const TEST_SIGNALS = {
   bob: { hertz: 1240, colour: [50, 100, 200] },
 } satisfies Record<string, TestSignal>;
 
+export interface Camera {
+  height: number;
+  framesPerSecond: number;
+}
+
 const SAMPLE_RATE = 48_000;
 const FRAMES = 30;
 
-/** The tone pulses, because noise suppression would learn and remove a steady one. */
+/** The tone pulses, because noise suppression would learn and remove a steady one. It is never wholly silent. */
 function toneWav(hertz: number): Buffer {
   const samples = Int16Array.from({ length: SAMPLE_RATE }, (_, index) => {
     const seconds = index / SAMPLE_RATE;
     return (
-      12_000 * Math.max(0, Math.sin(2 * Math.PI * 2 * seconds)) * Math.sin(2 * Math.PI * hertz * seconds)
+      12_000 * Math.max(0.02, Math.sin(2 * Math.PI * 2 * seconds)) * Math.sin(2 * Math.PI * hertz * seconds)
     );
   });
   const header = Buffer.from('RIFF....WAVEfmt ....................data....');
@@ -37,7 +42,7 @@ function toneWav(hertz: number): Buffer {
 }
 
 /** A plain colour with a white bar that moves across it, in BT.601. */
-function pictureY4m([red, green, blue]: TestSignal['colour'], height: number): Buffer {
+function pictureY4m([red, green, blue]: TestSignal['colour'], { height, framesPerSecond }: Camera): Buffer {
   const width = (height * 16) / 9;
   const luma = 16 + 0.257 * red + 0.504 * green + 0.098 * blue;
   const chroma = [
@@ -55,16 +60,20 @@ function pictureY4m([red, green, blue]: TestSignal['colour'], height: number): B
     ];
   });
   return Buffer.concat([
-    Buffer.from(`YUV4MPEG2 W${width} H${height} F15:1 Ip A1:1 C420jpeg\n`),
+    Buffer.from(`YUV4MPEG2 W${width} H${height} F${framesPerSecond}:1 Ip A1:1 C420jpeg\n`),
     ...frames.flat(),
   ]);
 }
 
 /** Writes the signal into `dir`, and returns the Chromium switches that make it the microphone and camera. */
-export async function syntheticDevices(dir: string, signal: TestSignal, height = 180): Promise<string[]> {
+export async function syntheticDevices(
+  dir: string,
+  signal: TestSignal,
+  camera: Partial<Camera> = {},
+): Promise<string[]> {
   const [sound, picture] = [join(dir, 'microphone.wav'), join(dir, 'camera.y4m')];
   await writeFile(sound, toneWav(signal.hertz));
-  await writeFile(picture, pictureY4m(signal.colour, height));
+  await writeFile(picture, pictureY4m(signal.colour, { height: 180, framesPerSecond: 15, ...camera }));
   return [
     '--use-fake-device-for-media-stream',
     `--use-file-for-fake-audio-capture=${sound}`,

@@ -1,4 +1,4 @@
-import './webcrypto.ts';
+import './runtime.ts';
 import { join, resolve } from 'node:path';
 import { app, powerMonitor } from 'electron';
 import { messageOf } from '../core/parse.ts';

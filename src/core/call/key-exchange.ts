@@ -1,5 +1,5 @@
 import { AEAD_AES_256_GCM, KDF_HKDF_SHA256, KEM_MLKEM768_X25519 } from '@panva/hpke-noble';
-import { CipherSuite, type KeyPair } from 'hpke';
+import { CipherSuite, type KeyPair, type RecipientContext, type SenderContext } from 'hpke';
 import { fromBase64, toBase64, utf8 } from '../bytes.ts';
 import type { Address } from '../protocol/names.ts';
 import type { MediaKey } from '../sframe/media-frame.ts';
@@ -8,12 +8,33 @@ import type { BodyOf } from './message.ts';
 
 const suite = new CipherSuite(KEM_MLKEM768_X25519, KDF_HKDF_SHA256, AEAD_AES_256_GCM);
 
-/** One device's part in the key exchange of one call. */
+const FIRST_EPOCH = 0;
+
+interface Sender {
+  encapsulation: string;
+  context: SenderContext;
+}
+
+export const newExchangeKeyPair = (): Promise<KeyPair> => suite.GenerateKeyPair();
+
+/** An HPKE context serves one message only. */
+function take<T>(prepared: Map<string, T>, name: string): T | undefined {
+  const value = prepared.get(name);
+  prepared.delete(name);
+  return value;
+}
+
+/**
+ * One device's part in the key exchange of one call. The slow half of HPKE involves no media key, so it can be
+ * prepared while the call rings. A prepared context is used only for exactly the inputs that it was made from.
+ */
 export class KeyExchange {
   readonly publicKey: string;
   readonly #keyPair: KeyPair;
   readonly #callId: string;
   readonly #self: Address;
+  readonly #senders = new Map<string, Sender>();
+  readonly #recipients = new Map<string, RecipientContext>();
 
   private constructor(callId: string, self: Address, keyPair: KeyPair, publicKey: string) {
     this.#callId = callId;
@@ -22,8 +43,9 @@ export class KeyExchange {
     this.publicKey = publicKey;
   }
 
-  static async create(callId: string, self: Address): Promise<KeyExchange> {
-    const keyPair = await suite.GenerateKeyPair();
+  /** `unused` must never have served another call. */
+  static async create(callId: string, self: Address, unused = newExchangeKeyPair()): Promise<KeyExchange> {
+    const keyPair = await unused;
     return new KeyExchange(
       callId,
       self,
@@ -32,29 +54,56 @@ export class KeyExchange {
     );
   }
 
+  /** Returns the encapsulation that the first key for this device will come with. */
+  async prepareToSeal(peer: VerifiedPeer, device: string, exchangeKey: string): Promise<string> {
+    const binding = this.#binding(this.#self, gatedAddress(peer, device), FIRST_EPOCH);
+    const sender = await this.#sender(binding, exchangeKey);
+    this.#senders.set(`${binding}\n${exchangeKey}`, sender);
+    return sender.encapsulation;
+  }
+
+  async prepareToOpen(peer: VerifiedPeer, device: string, encapsulation: string): Promise<void> {
+    const binding = this.#binding(gatedAddress(peer, device), this.#self, FIRST_EPOCH);
+    this.#recipients.set(`${binding}\n${encapsulation}`, await this.#recipient(binding, encapsulation));
+  }
+
   /** `exchangeKey` must come from a message of this call that `device` signed. */
   async seal(key: MediaKey, peer: VerifiedPeer, device: string, exchangeKey: string): Promise<BodyOf<'key'>> {
-    const info = this.#binding(this.#self, gatedAddress(peer, device), key.epoch);
-    const recipient = await suite.DeserializePublicKey(fromBase64(exchangeKey));
-    const sealed = await suite.Seal(recipient, key.secret, { info });
+    const binding = this.#binding(this.#self, gatedAddress(peer, device), key.epoch);
+    const { encapsulation, context } = await this.#sender(binding, exchangeKey);
     return {
       type: 'key',
       epoch: key.epoch,
-      encapsulation: toBase64(sealed.encapsulatedSecret),
-      ciphertext: toBase64(sealed.ciphertext),
+      encapsulation,
+      ciphertext: toBase64(await context.Seal(key.secret)),
     };
   }
 
   async open(sealed: BodyOf<'key'>, peer: VerifiedPeer, device: string): Promise<MediaKey> {
-    const info = this.#binding(gatedAddress(peer, device), this.#self, sealed.epoch);
-    const encapsulation = fromBase64(sealed.encapsulation);
-    const secret = await suite.Open(this.#keyPair, encapsulation, fromBase64(sealed.ciphertext), { info });
-    return { epoch: sealed.epoch, secret };
+    const binding = this.#binding(gatedAddress(peer, device), this.#self, sealed.epoch);
+    const context = await this.#recipient(binding, sealed.encapsulation);
+    return { epoch: sealed.epoch, secret: await context.Open(fromBase64(sealed.ciphertext)) };
   }
 
-  #binding(from: Address, to: Address, epoch: number): Uint8Array {
-    const fields = [this.#callId, from.handle, from.device, to.handle, to.device, epoch];
-    return utf8(`pinline/media-key/v1\n${fields.join('\n')}`);
+  async #sender(binding: string, exchangeKey: string): Promise<Sender> {
+    const prepared = take(this.#senders, `${binding}\n${exchangeKey}`);
+    if (prepared) return prepared;
+    const recipient = await suite.DeserializePublicKey(fromBase64(exchangeKey));
+    const { encapsulatedSecret, ctx } = await suite.SetupSender(recipient, { info: utf8(binding) });
+    return { encapsulation: toBase64(encapsulatedSecret), context: ctx };
+  }
+
+  async #recipient(binding: string, encapsulation: string): Promise<RecipientContext> {
+    return (
+      take(this.#recipients, `${binding}\n${encapsulation}`) ??
+      suite.SetupRecipient(this.#keyPair, fromBase64(encapsulation), { info: utf8(binding) })
+    );
+  }
+
+  #binding(from: Address, to: Address, epoch: number): string {
+    return ['pinline/media-key/v1', this.#callId, from.handle, from.device, to.handle, to.device, epoch].join(
+      '\n',
+    );
   }
 }
 

@@ -56,9 +56,13 @@ export const FIRST_STEP: Step = to({ name: 'verifying' }, { type: 'runGate' });
 
 export const isOver = (phase: CallPhase): boolean => phase.name === 'ended' || phase.name === 'blocked';
 
-/** Capture, media keys and Janus are open in these phases only. */
+/** Capture and media keys are allowed in these phases only. */
 export const carriesMedia = (phase: CallPhase): boolean =>
   phase.name === 'connecting' || phase.name === 'connected';
+
+/** Janus is open in these phases only: the gate has been passed, and it rings or was answered. */
+export const preparesMedia = (phase: CallPhase): boolean =>
+  phase.name === 'ringing' || (phase.name === 'calling' && phase.ringing) || carriesMedia(phase);
 
 /** An incoming call whose keys could not be fetched: the caller is still there, so a retry can save it. */
 export const awaitsRetry = (direction: Direction, phase: CallPhase): boolean =>

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { fromBase64, fromHex, toBase64, utf8 } from '../bytes.ts';
-import { sign, verify } from '../ed25519.ts';
+import { sign, verify, type Verify } from '../ed25519.ts';
 import { tryJson } from '../parse.ts';
 import {
   addressSchema,
@@ -17,6 +17,8 @@ export const MESSAGE_LIFETIME_MS = 60_000;
 export const CLOCK_TOLERANCE_MS = 120_000;
 
 const exchangeKeySchema = base64Schema(1216);
+
+const encapsulationSchema = base64Schema(1120);
 
 const endReasonSchema = z.enum([
   'hungUp',
@@ -57,12 +59,18 @@ const bodySchema = z.discriminatedUnion('type', [
     commitment: z.string().regex(/^[0-9a-f]{64}$/),
   }),
   z.object({ type: z.literal('ringing') }),
+  // Only saves time: the `accept` and `key` that follow are complete without it.
+  z.object({
+    type: z.literal('prepare'),
+    exchangeKey: exchangeKeySchema,
+    encapsulation: encapsulationSchema,
+  }),
   z.object({ type: z.literal('accept'), exchangeKey: exchangeKeySchema, nonce: randomIdSchema }),
   z.object({ type: z.literal('reveal'), nonce: randomIdSchema }),
   z.object({
     type: z.literal('key'),
     epoch: z.int().min(0).max(MAX_KEY_EPOCH),
-    encapsulation: base64Schema(1120),
+    encapsulation: encapsulationSchema,
     ciphertext: base64Schema(48),
   }),
   statusSchema.extend({ type: z.literal('status') }),
@@ -96,10 +104,13 @@ export type CallMessage = z.infer<typeof messageSchema>;
 
 const signedBytes = (payload: string): Uint8Array => utf8(`pinline/call-message/v1\n${payload}`);
 
-export function signCallMessage(message: CallMessage, secretKey: Uint8Array): Envelope {
+export function envelopeOf(message: CallMessage, signer: (bytes: Uint8Array) => Uint8Array): Envelope {
   const payload = JSON.stringify(message);
-  return { v: 1, kind: 'call', payload, signature: toBase64(sign(signedBytes(payload), secretKey)) };
+  return { v: 1, kind: 'call', payload, signature: toBase64(signer(signedBytes(payload))) };
 }
+
+export const signCallMessage = (message: CallMessage, secretKey: Uint8Array): Envelope =>
+  envelopeOf(message, (bytes) => sign(bytes, secretKey));
 
 export type DropReason = 'malformed' | 'forged' | 'misdirected' | 'stale' | 'repeated';
 
@@ -111,7 +122,10 @@ export class CallInbox {
   readonly #self: Address;
   readonly #seenUntil = new Map<string, number>();
 
-  constructor(self: Address) {
+  readonly #verify: Verify;
+
+  constructor(self: Address, verifier: Verify = verify) {
+    this.#verify = verifier;
     this.#self = self;
   }
 
@@ -120,7 +134,7 @@ export class CallInbox {
     const message = tryJson(messageSchema, envelope.payload);
     if (!message) return { dropped: 'malformed' };
     const { from, to } = message;
-    if (!verify(fromBase64(envelope.signature), signedBytes(envelope.payload), fromHex(from.device))) {
+    if (!this.#verify(fromBase64(envelope.signature), signedBytes(envelope.payload), fromHex(from.device))) {
       return { dropped: 'forged' };
     }
     if (to.handle !== this.#self.handle || (to.device ?? this.#self.device) !== this.#self.device) {

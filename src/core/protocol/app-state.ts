@@ -84,6 +84,8 @@ export interface CallView {
   others: string[];
   /** Empty until the call is answered. */
   members: MemberView[];
+  /** The gated devices that the call may begin with. The window connects to their feeds ahead of any key. */
+  expected: string[];
   isHeld: boolean;
   via?: 'janus' | 'direct';
   /** Reads the same on both ends. */

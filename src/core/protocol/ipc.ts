@@ -60,6 +60,7 @@ export const REQUEST_SCHEMAS = {
     handle: handleSchema,
     decision: z.enum(['acceptKeys', 'retry', 'remove']),
   }),
+  'media.prepare': call,
   'media.open': call,
   'media.connectJanus': call,
   'media.sendSession': call.extend(sessionSchema.shape),
@@ -103,6 +104,7 @@ interface Answers {
   'app.getState': AppState;
   'invitation.preview': InvitationPreview;
   'security.report': SecurityReport;
+  'media.prepare': MediaPlan;
   'media.open': MediaPlan;
   'media.connectJanus': number;
   'screen.list': ScreenSource[];

@@ -1,7 +1,5 @@
 // RFC 9605, section 4.4, for the one suite that Pinline offers: AES_256_GCM_SHA512_128.
 import { numberToBytesBE } from '@noble/curves/utils.js';
-import { hkdf } from '@noble/hashes/hkdf.js';
-import { sha512 } from '@noble/hashes/sha2.js';
 import { concatBytes, utf8 } from '../bytes.ts';
 import { decodeHeader, encodeHeader } from './header.ts';
 
@@ -12,27 +10,57 @@ const NONCE_BYTES = 12;
 // No buffer here is shared memory, which is all that WebCrypto's narrower type asks.
 type PlainBytes = Uint8Array<ArrayBuffer>;
 
+interface Secrets {
+  key: CryptoKey;
+  salt: Uint8Array;
+}
+
+async function deriveSecrets(baseKey: Uint8Array, keyId: bigint): Promise<Secrets> {
+  const { subtle } = crypto;
+  const context = concatBytes(numberToBytesBE(keyId, 8), numberToBytesBE(CIPHER_SUITE, 2));
+  const base = await subtle.importKey('raw', baseKey as PlainBytes, 'HKDF', false, [
+    'deriveBits',
+    'deriveKey',
+  ]);
+  const hkdf = (label: string): HkdfParams => ({
+    name: 'HKDF',
+    hash: 'SHA-512',
+    salt: new Uint8Array(),
+    info: concatBytes(utf8(`SFrame 1.0 Secret ${label} `), context),
+  });
+  const [key, salt] = await Promise.all([
+    subtle.deriveKey(hkdf('key'), base, { name: 'AES-GCM', length: 8 * KEY_BYTES }, false, [
+      'encrypt',
+      'decrypt',
+    ]),
+    subtle.deriveBits(hkdf('salt'), base, 8 * NONCE_BYTES),
+  ]);
+  return { key, salt: new Uint8Array(salt) };
+}
+
+function parametersOf(salt: Uint8Array, counter: bigint, additionalData: PlainBytes): AesGcmParams {
+  const iv = salt.slice();
+  const view = new DataView(iv.buffer);
+  view.setBigUint64(NONCE_BYTES - 8, view.getBigUint64(NONCE_BYTES - 8) ^ counter);
+  return { name: 'AES-GCM', iv, additionalData };
+}
+
 /** The key and salt of one key ID. */
 export class SframeCipher {
   readonly #keyId: bigint;
-  readonly #key: Promise<CryptoKey>;
-  readonly #salt: Uint8Array;
+  readonly #secrets: Promise<Secrets>;
 
   constructor(baseKey: Uint8Array, keyId: bigint) {
-    const context = concatBytes(numberToBytesBE(keyId, 8), numberToBytesBE(CIPHER_SUITE, 2));
-    const derive = (label: string, length: number): Uint8Array =>
-      hkdf(sha512, baseKey, undefined, concatBytes(utf8(`SFrame 1.0 Secret ${label} `), context), length);
-    const key = derive('key', KEY_BYTES) as PlainBytes;
     this.#keyId = keyId;
-    this.#key = crypto.subtle.importKey('raw', key, 'AES-GCM', false, ['encrypt', 'decrypt']);
-    this.#salt = derive('salt', NONCE_BYTES);
+    this.#secrets = deriveSecrets(baseKey, keyId);
   }
 
   /** The caller never repeats a counter. */
   async encrypt(counter: bigint, metadata: Uint8Array, plaintext: Uint8Array): Promise<Uint8Array> {
     const header = encodeHeader({ keyId: this.#keyId, counter });
-    const parameters = this.#parameters(counter, header, metadata);
-    const sealed = await crypto.subtle.encrypt(parameters, await this.#key, plaintext as PlainBytes);
+    const { key, salt } = await this.#secrets;
+    const parameters = parametersOf(salt, counter, concatBytes(header, metadata));
+    const sealed = await crypto.subtle.encrypt(parameters, key, plaintext as PlainBytes);
     return concatBytes(header, new Uint8Array(sealed));
   }
 
@@ -40,17 +68,17 @@ export class SframeCipher {
   async decrypt(metadata: Uint8Array, frame: Uint8Array): Promise<Uint8Array | undefined> {
     const header = decodeHeader(frame);
     if (!header) return undefined;
-    const parameters = this.#parameters(header.counter, frame.subarray(0, header.length), metadata);
+    const { key, salt } = await this.#secrets;
+    const parameters = parametersOf(
+      salt,
+      header.counter,
+      concatBytes(frame.subarray(0, header.length), metadata),
+    );
     const sealed = frame.subarray(header.length) as PlainBytes;
     try {
-      return new Uint8Array(await crypto.subtle.decrypt(parameters, await this.#key, sealed));
+      return new Uint8Array(await crypto.subtle.decrypt(parameters, key, sealed));
     } catch {
       return undefined;
     }
-  }
-
-  #parameters(counter: bigint, header: Uint8Array, metadata: Uint8Array): AesGcmParams {
-    const iv = numberToBytesBE(counter, NONCE_BYTES).map((byte, index) => byte ^ (this.#salt[index] ?? 0));
-    return { name: 'AES-GCM', iv, additionalData: concatBytes(header, metadata) };
   }
 }

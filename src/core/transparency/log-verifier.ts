@@ -13,7 +13,6 @@ import { vrfVerify } from './vrf.ts';
 export const MAX_DEVICES = 32;
 export const MAX_DEVICE_HISTORY = 256;
 const MAX_CHECKPOINT_LENGTH = 8192;
-const REMEMBERED_LABELS = 8192;
 
 export const checkpointTextSchema = z.string().max(MAX_CHECKPOINT_LENGTH);
 export const labelProofsSchema = z.object({ device: base64Schema(80), revoked: base64Schema(80) });
@@ -49,13 +48,20 @@ export interface SignedCheckpoint extends Checkpoint {
   note: string;
 }
 
+/** The labels of claims that were verified. A claim names the VRF key, its input and the proof. */
+export interface LabelMemory {
+  get(claim: string): Uint8Array | undefined;
+  set(claim: string, label: Uint8Array): void;
+}
+
 /** Verifies what one log says, under one profile. It remembers the signatures and labels that it has verified. */
 export class LogVerifier {
   readonly trust: LogTrust;
-  readonly #labels = new Map<string, Uint8Array>();
+  readonly #labels: LabelMemory;
   #last: { signed: SignedCheckpoint; witnessedAt?: number[] } | undefined;
 
-  constructor(trust: LogTrust) {
+  constructor(trust: LogTrust, labels: LabelMemory = new Map()) {
+    this.#labels = labels;
     this.trust = trust;
   }
 
@@ -118,10 +124,11 @@ export class LogVerifier {
   }
 
   #label(kind: LabelKind, handle: string, proof: Uint8Array): Uint8Array | undefined {
-    const key = `${kind}:${handle}:${toBase64(proof)}`;
-    const label = this.#labels.get(key) ?? vrfVerify(this.trust.vrfKey, vrfInput(kind, handle), proof);
-    if (this.#labels.size >= REMEMBERED_LABELS) this.#labels.clear();
-    if (label) this.#labels.set(key, label);
+    const claim = `${toBase64(this.trust.vrfKey)}:${kind}:${handle}:${toBase64(proof)}`;
+    const known = this.#labels.get(claim);
+    if (known) return known;
+    const label = vrfVerify(this.trust.vrfKey, vrfInput(kind, handle), proof);
+    if (label) this.#labels.set(claim, label);
     return label;
   }
 }

@@ -6,6 +6,7 @@ import { Scope } from '../../core/scope.ts';
 import { formatJson } from '../../node/files.ts';
 import { CallManager } from '../calls/call-manager.ts';
 import { History } from '../calls/history.ts';
+import { SpareKeyPair } from '../calls/spare-key-pair.ts';
 import { inBackground, NotAllowed } from '../failures.ts';
 import type { Dialogs } from '../shell/dialogs.ts';
 import type { StateStore } from '../state-store.ts';
@@ -26,6 +27,7 @@ import { linkToServer, type ServerLink } from './server-link.ts';
 const HOUR_MS = 60 * 60 * 1000;
 const FOLLOW_LOG_MS = 60_000;
 const WATCH_ADDRESSES_MS = 500;
+const REFILL_MS = 2000;
 
 export interface AccountParts {
   enrolment: Enrolment;
@@ -89,7 +91,9 @@ export function openAccount({
   const hosts = (): string[] => keeper.profile.hosts.map(({ host }) => host);
   const history = new History(stores.history, state);
   const signaling = new Signaling(transport, api, key.id, { onConnection, onMessage });
+  const spareKeyPair = new SpareKeyPair();
   const calls = new CallManager({
+    spareKeyPair,
     self,
     key,
     api,
@@ -205,6 +209,7 @@ export function openAccount({
   signaling.connect();
   keeper.checkRegularly(scope);
   scope.every(FOLLOW_LOG_MS, followLog);
+  scope.every(REFILL_MS, () => calls.isBusy || spareKeyPair.refill());
   scope.every(HOUR_MS, () => updater.checkIfDue());
   scope.every(WATCH_ADDRESSES_MS, () => transport.hasLostItsAddress() && reconnect());
   return {

@@ -1,6 +1,7 @@
 import { CallInbox, MESSAGE_LIFETIME_MS, type BodyOf, type CallMessage } from '../../core/call/message.ts';
 import type { Envelope } from '../../core/protocol/signaling.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
+import { verifyNatively } from '../../node/native-ed25519.ts';
 import { randomId } from '../../node/random-id.ts';
 import { inBackground, NotAllowed } from '../failures.ts';
 import { log } from '../log.ts';
@@ -20,7 +21,7 @@ export class CallManager {
 
   constructor(services: CallServices) {
     this.#services = services;
-    this.#inbox = new CallInbox(services.self);
+    this.#inbox = new CallInbox(services.self, verifyNatively);
   }
 
   get isBusy(): boolean {

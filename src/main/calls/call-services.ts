@@ -12,6 +12,7 @@ import type { Signaling } from '../transport/signaling.ts';
 import type { Transport } from '../transport/transport.ts';
 import type { Gate } from '../trust/gate.ts';
 import type { History } from './history.ts';
+import type { SpareKeyPair } from './spare-key-pair.ts';
 
 export interface CallServices {
   self: Address;
@@ -22,6 +23,7 @@ export interface CallServices {
   gate: Gate;
   contacts: Contacts;
   history: History;
+  spareKeyPair: SpareKeyPair;
   state: StateWriter;
   settings: () => Settings;
   /** The hosts of the present profile. */

@@ -1,5 +1,5 @@
-import { CallCodeExchange } from '../../core/call/call-code.ts';
-import { ownsDevice, type VerifiedPeer } from '../../core/call/gate.ts';
+import { ownsDevice } from '../../core/call/gate.ts';
+import { Handshake } from '../../core/call/handshake.ts';
 import { KeyExchange } from '../../core/call/key-exchange.ts';
 import {
   advance,
@@ -7,6 +7,7 @@ import {
   carriesMedia,
   FIRST_STEP,
   isOver,
+  preparesMedia,
   type CallEffect,
   type CallEvent,
   type CallPhase,
@@ -26,7 +27,11 @@ import { randomId } from '../../node/random-id.ts';
 import { inBackground, NotAllowed, Unreachable } from '../failures.ts';
 import { sendCallMessage, type CallServices } from './call-services.ts';
 import { MediaLink } from './media-link.ts';
+import { MediaRoute } from './media-route.ts';
 import { acceptKeys, problemOf, screen } from './screening.ts';
+
+// Both windows show the ringing first.
+const PREPARE_AFTER_MS = 50;
 
 export interface CallSetup {
   id: string;
@@ -47,12 +52,14 @@ export class Call {
   readonly #onChange: () => void;
   readonly #scope = new Scope();
   readonly #startedAt = Date.now();
+  readonly #route: MediaRoute;
+  readonly #ringingDevices = new Set<string>();
   #video: boolean;
   #phase: CallPhase = FIRST_STEP.phase;
   /** The device at the other end of the first invite. */
   #remote: { device: string; exchangeKey: string } | undefined;
   #shownKeys: ProvenKeys | undefined;
-  #gated: { peer: VerifiedPeer; exchange: KeyExchange; codes: CallCodeExchange } | undefined;
+  #gated: Handshake | undefined;
   #media: MediaLink | undefined;
   #connectedAt: number | undefined;
   #hasInvited = false;
@@ -67,6 +74,7 @@ export class Call {
     this.#remote = setup.invite;
     this.#direction = setup.invite ? 'incoming' : 'outgoing';
     this.#onChange = onChange;
+    this.#route = new MediaRoute(services, setup.id, this.#scope);
   }
 
   get view(): CallView {
@@ -77,12 +85,13 @@ export class Call {
       id,
       peer,
       members,
+      expected: this.#expected,
       others: invite?.others ?? [],
       direction: this.#direction,
       video: this.#video,
       phase: this.#phase,
       isHeld: this.#isHeld,
-      via: this.#media?.via,
+      via: this.#route.via,
       code: isFirstPair ? this.#gated?.codes.code : undefined,
     };
   }
@@ -102,6 +111,19 @@ export class Call {
   get media(): MediaLink {
     if (!this.#media) throw new NotAllowed();
     return this.#media;
+  }
+
+  get route(): MediaRoute {
+    if (!preparesMedia(this.#phase)) throw new NotAllowed();
+    return this.#route;
+  }
+
+  get #expected(): string[] {
+    const device = this.#remote?.device;
+    if (!device) return [...this.#ringingDevices];
+    if (this.#media) return this.#media.roster.present.some((each) => each.device === device) ? [device] : [];
+    // The host of a running call is sending already, and even the rhythm of that is not for a guest who has yet to answer.
+    return this.#setup.invite?.others.length === 0 ? [device] : [];
   }
 
   start(): void {
@@ -142,9 +164,9 @@ export class Call {
   }
 
   /** Ends the call with a clear cause if a step of setting up its media fails. */
-  async guarded<T extends MediaPlan | number>(step: (media: MediaLink) => Promise<T>): Promise<T> {
+  async guarded<T extends MediaPlan | number>(step: (call: Call) => Promise<T>): Promise<T> {
     try {
-      return await step(this.media);
+      return await step(this);
     } catch (error) {
       if (!(error instanceof NotAllowed)) this.#block(error);
       throw error;
@@ -160,8 +182,12 @@ export class Call {
       await this.#hear(checkpoint);
     if (body.type === 'reveal' && isFromFirstPeer) this.#finishCode(body.nonce);
     else if (this.#media) await this.#media.receive(message);
-    else if (body.type === 'ringing') this.dispatch({ type: 'peerRinging' });
-    else if (body.type === 'accept' || body.type === 'end') this.#settleRinging(from.device, body);
+    else if (body.type === 'prepare' && this.#gated)
+      this.#sendPrepared(from.device, this.#gated.receive(from.device, body));
+    else if (body.type === 'ringing') {
+      this.#ringingDevices.add(from.device);
+      this.dispatch({ type: 'peerRinging' });
+    } else if (body.type === 'accept' || body.type === 'end') this.#settleRinging(from.device, body);
   }
 
   /** Ends the call if the log now shows a fork, and drops a revoked device whether or not the server cuts it off. */
@@ -238,13 +264,9 @@ export class Call {
       case 'sendInvite':
         return this.#invite();
       case 'sendRinging':
-        return this.#send({ type: 'ringing' });
+        return this.#ring();
       case 'sendAccept':
-        return this.#send({
-          type: 'accept',
-          exchangeKey: known(this.#gated).exchange.publicKey,
-          nonce: known(this.#gated).codes.nonce,
-        });
+        return this.#send(known(this.#gated).accept());
       case 'startMedia':
         return this.#startMedia();
       case 'sendEnd':
@@ -261,26 +283,38 @@ export class Call {
       this.#shownKeys = screening.keys;
       this.dispatch({ type: 'keysChanged', change: screening.change });
     } else {
-      const { self } = this.#services;
-      const exchange = await KeyExchange.create(this.id, self);
-      const codes = new CallCodeExchange(this.id, {
-        device: self.device,
-        exchangeKey: exchange.publicKey,
-        nonce: randomId(),
-      });
-      this.#gated = { peer: screening.peer, exchange, codes };
+      const { self, spareKeyPair } = this.#services;
+      const exchange = await KeyExchange.create(this.id, self, spareKeyPair.take());
+      this.#gated = new Handshake(this.id, self, screening.peer, exchange, randomId());
       this.dispatch({ type: 'gatePassed' });
     }
   }
 
   async #invite(): Promise<void> {
     const { api, signaling } = this.#services;
-    await api.createCall(this.id, this.#setup.peer);
-    if (this.isFinished) return api.leaveCall(this.id);
-    if (!signaling.isOnline) throw new Unreachable('signaling is offline');
-    this.#send(inviteBody(known(this.#gated), this.#video, []));
-    this.#hasInvited = true;
+    // A contact can be reached without the server's record of the call, which only media needs.
+    this.#hasInvited = signaling.isOnline;
+    if (this.#hasInvited) this.#send(known(this.#gated).invite(this.#video, []));
     this.#startRingTimer();
+    await api.createCall(this.id, this.#setup.peer);
+    if (this.isFinished || !this.#hasInvited) await api.leaveCall(this.id);
+    if (!this.#hasInvited) throw new Unreachable('signaling is offline');
+  }
+
+  #ring(): void {
+    const { device, exchangeKey } = known(this.#remote);
+    this.#send({ type: 'ringing' });
+    this.#scope.after(PREPARE_AFTER_MS, () => {
+      if (this.#phase.name === 'ringing')
+        this.#sendPrepared(device, known(this.#gated).prepareFor(device, exchangeKey));
+    });
+  }
+
+  #sendPrepared(device: string, preparing: Promise<CallBody | undefined>): void {
+    inBackground(
+      'preparing keys',
+      preparing.then((body) => body && !this.isFinished && this.#send(body, device)),
+    );
   }
 
   #startRingTimer(): void {
@@ -292,8 +326,9 @@ export class Call {
     this.#media = new MediaLink(this.#services, {
       callId: this.id,
       scope: this.#scope,
+      route: this.#route,
       exchange: gated.exchange,
-      inviteFor: (others) => inviteBody(gated, this.#video, others),
+      inviteFor: (others) => gated.invite(this.#video, others),
       onChange: this.#onChange,
       onEmpty: (reason) => this.dispatch({ type: 'peerEnded', reason }),
     });
@@ -332,18 +367,6 @@ export class Call {
     });
   }
 }
-
-const inviteBody = (
-  { exchange, codes }: { exchange: KeyExchange; codes: CallCodeExchange },
-  video: boolean,
-  others: string[],
-): BodyOf<'invite'> => ({
-  type: 'invite',
-  video,
-  others,
-  exchangeKey: exchange.publicKey,
-  commitment: codes.commitment,
-});
 
 /** For what the state machine's order of phases guarantees. */
 function known<T>(value: T | undefined): T {

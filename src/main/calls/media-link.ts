@@ -2,41 +2,37 @@ import { randomBytes } from 'node:crypto';
 import type { KeyExchange } from '../../core/call/key-exchange.ts';
 import type { BodyOf, CallMessage, EndReason } from '../../core/call/message.ts';
 import { Roster } from '../../core/call/roster.ts';
-import { ApiError } from '../../core/protocol/api.ts';
-import { confineRoute, type CallRoute } from '../../core/protocol/call-route.ts';
 import type { Emit, MediaPlan } from '../../core/protocol/ipc.ts';
 import type { Scope } from '../../core/scope.ts';
 import { MEDIA_KEY_BYTES } from '../../core/sframe/media-frame.ts';
 import { NotAllowed } from '../failures.ts';
 import { sendCallMessage, type CallServices } from './call-services.ts';
-import { JanusSocket } from './janus-socket.ts';
+import type { MediaRoute } from './media-route.ts';
 import { acceptKeys, problemOf, screen } from './screening.ts';
 
 export interface MediaLinkParts {
   callId: string;
   scope: Scope;
+  route: MediaRoute;
   exchange: KeyExchange;
   inviteFor: (others: string[]) => BodyOf<'invite'>;
   onChange: () => void;
   onEmpty: (reason: EndReason) => void;
 }
 
-/** The window's way to media keys, Janus and the other apps. One exists only for a gated call that was answered. */
+/** The window's way to media keys and the other apps. One exists only for a gated call that was answered. */
 export class MediaLink {
   readonly roster: Roster;
   readonly #services: CallServices;
   readonly #parts: MediaLinkParts;
-  readonly #janus: JanusSocket;
   /** Events that came before the window asked. */
   #early: (() => void)[] | undefined = [];
-  #via: CallRoute['via'] | undefined;
 
   constructor(services: CallServices, parts: MediaLinkParts) {
     const { callId, inviteFor } = parts;
     const { self, gate, api } = services;
     this.#services = services;
     this.#parts = parts;
-    this.#janus = new JanusSocket(services, callId, parts.scope);
     this.roster = new Roster({
       ...parts,
       self,
@@ -58,33 +54,20 @@ export class MediaLink {
     });
   }
 
-  get via(): CallRoute['via'] | undefined {
-    return this.#via;
-  }
-
   /** Once per call, and each key is released once: a second user of the same key would repeat its nonces. */
   async open(): Promise<MediaPlan> {
     const early = this.#early;
     if (!early) throw new NotAllowed();
     this.#early = undefined;
     for (const release of early) release();
-    const { api, settings, hosts } = this.#services;
-    const route = confineRoute(await api.routeOf(this.#parts.callId), hosts());
-    const relayOnly = route.via === 'direct' && settings().alwaysRelay;
-    if (relayOnly && !route.relay) throw new ApiError('noRelay', 'the server offers no relay');
-    this.#via = route.via;
+    const plan = await this.#parts.route.plan();
     this.#parts.onChange();
-    return { ...route, relayOnly };
-  }
-
-  get janus(): JanusSocket {
-    if (this.#via !== 'janus') throw new NotAllowed();
-    return this.#janus;
+    return plan;
   }
 
   sendSession(session: Omit<BodyOf<'session'>, 'type'>): void {
     const [peer] = this.roster.present;
-    if (this.#via !== 'direct' || !peer) throw new NotAllowed();
+    if (this.#parts.route.via !== 'direct' || !peer) throw new NotAllowed();
     sendCallMessage(
       this.#services,
       this.#parts.callId,

@@ -70,9 +70,10 @@ export function handlersFor(
     'call.addPerson': ({ callId, handle }) => allowed(account().calls.addPerson(callId, handle)),
     'call.decideOnMember': ({ callId, handle, decision }) =>
       allowed(call(callId).media.roster.decide(handle, decision)),
-    'media.open': ({ callId }) => call(callId).guarded((media) => media.open()),
-    'media.connectJanus': ({ callId }) => call(callId).guarded((media) => media.janus.connect()),
-    'media.sendToJanus': ({ callId, message }) => call(callId).media.janus.send(message),
+    'media.prepare': ({ callId }) => call(callId).route.plan(),
+    'media.open': ({ callId }) => call(callId).guarded(({ media }) => media.open()),
+    'media.connectJanus': ({ callId }) => call(callId).guarded(({ route }) => route.janus.connect()),
+    'media.sendToJanus': ({ callId, message }) => call(callId).route.janus.send(message),
     'media.sendSession': ({ callId, ...session }) => call(callId).media.sendSession(session),
     'media.setConnected': ({ callId, device, isConnected }) => call(callId).setConnected(device, isConnected),
     'media.setDevices': ({ callId, ...devices }) => call(callId).announce(devices),

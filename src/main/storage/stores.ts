@@ -82,6 +82,8 @@ const logSchema = versioned.extend({
   head: z.object({ note: z.string(), size: z.string().regex(/^\d+$/), root: base64Schema(32) }).optional(),
   fork: z.array(z.string()).optional(),
   index: z.object({ bundles: z.int(), digest: z.string() }),
+  /** Verified VRF labels, by the hash of what was verified. */
+  labels: z.array(z.tuple([z.string(), z.string()])).optional(),
   own: z.object({
     labelProofs: labelProofsSchema.optional(),
     approved: z.array(deviceIdSchema),

@@ -49,7 +49,7 @@ export class LogHead {
       const tree = await this.#treeOf(newer);
       if (older && older.size < newer.size && !(await tree.extends(older)))
         return this.#recordFork(older, newer);
-      await this.#save(newer);
+      if (newer.note !== head?.note) await this.#save(newer);
       return (this.#tree = tree);
     });
   }

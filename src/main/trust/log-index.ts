@@ -32,18 +32,32 @@ export function recordsOf(entries: readonly Uint8Array[]): Buffer {
   return records;
 }
 
-export function findInRecords(records: Buffer, firstIndex: number, label: Uint8Array): LoggedKey[] {
-  const wanted = label.subarray(0, LABEL_BYTES);
-  const found: LoggedKey[] = [];
-  for (let at = records.indexOf(wanted); at >= 0; at = records.indexOf(wanted, at + 1)) {
-    if (at % RECORD_BYTES !== 0) continue;
-    found.push({
-      index: firstIndex + at / RECORD_BYTES,
-      key: records.toString('hex', at + LABEL_BYTES, at + RECORD_BYTES),
-    });
+/** The entries under each label, in one pass however many labels there are. */
+export function findAllInRecords(
+  records: Buffer,
+  firstIndex: number,
+  labels: readonly Uint8Array[],
+): LoggedKey[][] {
+  const wanted = labels.map((label) => ({
+    label: Buffer.from(label.subarray(0, LABEL_BYTES)),
+    keys: [] as LoggedKey[],
+  }));
+  const beginnings = new Set(wanted.map(({ label }) => label.readUIntLE(0, 3)));
+  for (let at = 0; at < records.length; at += RECORD_BYTES) {
+    if (!beginnings.has(records.readUIntLE(at, 3))) continue;
+    for (const { label, keys } of wanted) {
+      if (label.compare(records, at, at + LABEL_BYTES) !== 0) continue;
+      keys.push({
+        index: firstIndex + at / RECORD_BYTES,
+        key: records.toString('hex', at + LABEL_BYTES, at + RECORD_BYTES),
+      });
+    }
   }
-  return found;
+  return wanted.map(({ keys }) => keys);
 }
+
+export const findInRecords = (records: Buffer, firstIndex: number, label: Uint8Array): LoggedKey[] =>
+  findAllInRecords(records, firstIndex, [label]).flat();
 
 function extend({ bundles, digest }: IndexMark, records: Buffer): IndexMark {
   let next = digest;
@@ -87,8 +101,8 @@ export class LogIndex {
         const records = buffer.subarray(0, (mark.bundles - seen.bundles) * BUNDLE_BYTES);
         const { bytesRead } = await file.read(records, 0, records.length, seen.bundles * BUNDLE_BYTES);
         if (bytesRead < records.length) throw new IndexDamaged();
-        for (const [position, label] of labels.entries())
-          found[position]?.push(...findInRecords(records, seen.bundles * TILE_WIDTH, label));
+        for (const [position, keys] of findAllInRecords(records, seen.bundles * TILE_WIDTH, labels).entries())
+          found[position]?.push(...keys);
         seen = extend(seen, records);
       }
       if (seen.digest !== mark.digest) throw new IndexDamaged();

@@ -5,7 +5,14 @@ import type { Labels } from '../../core/transparency/lookup.ts';
 import type { TileTree } from '../../core/transparency/tile-tree.ts';
 import { TILE_WIDTH } from '../../core/transparency/tiles.ts';
 import type { Stores } from '../storage/stores.ts';
-import { EMPTY_INDEX, findInRecords, IndexDamaged, recordsOf, type LogIndex } from './log-index.ts';
+import {
+  EMPTY_INDEX,
+  findAllInRecords,
+  findInRecords,
+  IndexDamaged,
+  recordsOf,
+  type LogIndex,
+} from './log-index.ts';
 
 const BUNDLES_AT_ONCE = 4;
 const BUNDLES_PER_SAVE = 64;
@@ -15,12 +22,20 @@ export class LogReader {
   readonly #file: Stores['log'];
   readonly #index: LogIndex;
   readonly #onProgress: (fraction: number | undefined) => void;
+  readonly #likelyLabels: () => Uint8Array[];
   readonly #work = new SerialQueue();
   readonly #tails = new WeakMap<TileTree, Buffer>();
   /** The indexed entries under each label that has been asked for, as of the index with this digest. */
   #watched = { digest: '', entries: new Map<string, { label: Uint8Array; keys: LoggedKey[] }>() };
 
-  constructor(file: Stores['log'], index: LogIndex, onProgress: (fraction: number | undefined) => void) {
+  /** Each scan of the index also looks for `likelyLabels`, so that a call seldom waits for one. */
+  constructor(
+    file: Stores['log'],
+    index: LogIndex,
+    onProgress: (fraction: number | undefined) => void,
+    likelyLabels: () => Uint8Array[] = () => [],
+  ) {
+    this.#likelyLabels = likelyLabels;
     this.#file = file;
     this.#index = index;
     this.#onProgress = onProgress;
@@ -56,8 +71,9 @@ export class LogReader {
     const { index } = this.#file.value;
     if (this.#watched.digest !== index.digest) this.#watched = { digest: index.digest, entries: new Map() };
     if (labels.every((label) => this.#watched.entries.has(toHex(label)))) return;
-    const found = await this.#index.scan(index, labels);
-    for (const [position, label] of labels.entries())
+    const sought = [...labels, ...this.#likelyLabels()];
+    const found = await this.#index.scan(index, sought);
+    for (const [position, label] of sought.entries())
       this.#watched.entries.set(toHex(label), { label, keys: found[position] ?? [] });
   }
 
@@ -93,7 +109,12 @@ export class LogReader {
     });
     if (this.#watched.digest !== before.digest) return;
     this.#watched.digest = index.digest;
-    for (const { label, keys } of this.#watched.entries.values())
-      keys.push(...findInRecords(records, before.bundles * TILE_WIDTH, label));
+    const watched = [...this.#watched.entries.values()];
+    const found = findAllInRecords(
+      records,
+      before.bundles * TILE_WIDTH,
+      watched.map(({ label }) => label),
+    );
+    for (const [position, { keys }] of watched.entries()) keys.push(...(found[position] ?? []));
   }
 }

@@ -13,6 +13,7 @@ import type { ApiClient } from '../account/api-client.ts';
 import type { ProfileKeeper } from '../account/profile-keeper.ts';
 import { inBackground } from '../failures.ts';
 import type { Stores } from '../storage/stores.ts';
+import { LabelFile } from './label-file.ts';
 import { LogHead } from './log-head.ts';
 import type { LogIndex } from './log-index.ts';
 import { LogReader } from './log-reader.ts';
@@ -33,13 +34,20 @@ export class Transparency {
   readonly #parts: TransparencyParts;
   readonly #head: LogHead;
   readonly #reader: LogReader;
+  readonly #labels: LabelFile;
   readonly #verifiers = new WeakMap<Profile, LogVerifier>();
   #status: LogStatus = {};
 
   constructor(parts: TransparencyParts) {
     this.#parts = parts;
     this.#head = new LogHead(parts.file, (tile) => parts.api.tile(tile));
-    this.#reader = new LogReader(parts.file, parts.index, (reading) => this.#show({ reading }));
+    this.#labels = new LabelFile(parts.file);
+    this.#reader = new LogReader(
+      parts.file,
+      parts.index,
+      (reading) => this.#show({ reading }),
+      () => this.#labels.all,
+    );
     this.#show({});
   }
 
@@ -105,7 +113,7 @@ export class Transparency {
 
   get #verifier(): LogVerifier {
     const { profile } = this.#parts.keeper;
-    const verifier = this.#verifiers.get(profile) ?? new LogVerifier(logTrustOf(profile));
+    const verifier = this.#verifiers.get(profile) ?? new LogVerifier(logTrustOf(profile), this.#labels);
     this.#verifiers.set(profile, verifier);
     return verifier;
   }

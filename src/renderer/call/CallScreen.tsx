@@ -1,5 +1,6 @@
 import { Phone, PhoneOff, Video, X } from 'lucide-react';
-import { useEffect, type ReactNode } from 'react';
+import { useEffect, useSyncExternalStore, type ReactNode } from 'react';
+import { carriesMedia } from '../../core/call/machine.ts';
 import type { AppState, CallView } from '../../core/protocol/app-state.ts';
 import { tell } from '../bridge.ts';
 import { mediaOfCalls } from '../media/current-media.ts';
@@ -8,10 +9,12 @@ import { text } from '../../core/text/en.ts';
 import { Portrait } from '../widgets/Avatar.tsx';
 import { personFor } from '../contacts/person.ts';
 import { describeShortcut } from '../shortcuts.ts';
+import { CallSound } from './CallSound.tsx';
 import { LiveCall } from './LiveCall.tsx';
 import { RoundButton } from './RoundButton.tsx';
 
 const ENDED_SHOWN_MS = 4000;
+const NO_CHANGES = (): (() => void) => () => undefined;
 
 function statusOf({ phase, direction, video }: CallView): string {
   switch (phase.name) {
@@ -26,10 +29,11 @@ function statusOf({ phase, direction, video }: CallView): string {
         direction === 'incoming' && (phase.reason === 'cancelled' || phase.reason === 'noAnswer');
       return wasMissed ? text.call.missed : text.call.ended[phase.reason];
     }
-    case 'keysChanged':
-    case 'blocked':
     case 'connecting':
     case 'connected':
+      return text.call.connecting;
+    case 'keysChanged':
+    case 'blocked':
       return '';
   }
 }
@@ -37,7 +41,7 @@ function statusOf({ phase, direction, video }: CallView): string {
 function Buttons({ call: { id: callId, phase, direction, video } }: { call: CallView }): ReactNode {
   if (phase.name === 'ended')
     return <RoundButton icon={X} label={text.close} onClick={() => tell('call.dismiss', { callId })} />;
-  if (phase.name === 'blocked' || phase.name === 'keysChanged') return null;
+  if (phase.name === 'blocked' || phase.name === 'keysChanged' || carriesMedia(phase)) return null;
   const refusal = direction === 'incoming' ? text.call.decline : text.cancel;
   const answer = (withVideo: boolean) => (): void => tell('call.answer', { callId, video: withVideo });
   return (
@@ -75,6 +79,10 @@ export function CallScreen({
   isHidden: boolean;
 }): ReactNode {
   const media = useObservable(mediaOfCalls).get(call.id);
+  const isUnderWay = useSyncExternalStore(
+    media?.state.subscribe ?? NO_CHANGES,
+    () => media?.state.get().isUnderWay,
+  );
   const person = personFor(app.contacts, call.peer);
   const { id: callId, phase } = call;
   useEffect(() => {
@@ -85,7 +93,8 @@ export function CallScreen({
 
   return (
     <section className={`stage ${phase.name}`} aria-label={text.call.label} hidden={isHidden}>
-      {media ? (
+      {media && !call.isHeld && <CallSound call={call} media={media} speaker={app.settings.speaker} />}
+      {media && isUnderWay ? (
         <LiveCall call={call} app={app} media={media} />
       ) : (
         <>

@@ -13,7 +13,7 @@ import { TrackPlayer } from './TrackPlayer.tsx';
 
 export function LiveCall({
   call,
-  app: { contacts, settings },
+  app: { contacts },
   media,
 }: {
   call: CallView;
@@ -34,16 +34,6 @@ export function LiveCall({
   return (
     <>
       <h1 className="visually-hidden">{text.call.label}</h1>
-      {call.members.map(({ handle, device = '' }) => {
-        const sound = !call.isHeld && peers[device]?.tracks.audio;
-        return (
-          sound && (
-            <span key={handle} data-handle={handle} hidden>
-              <TrackPlayer track={sound} label={text.call.peerSound} speaker={settings.speaker} />
-            </span>
-          )
-        );
-      })}
       <div className="top">
         <Quality qualities={qualities} via={call.via} />
         {isGroup && (

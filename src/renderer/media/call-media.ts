@@ -1,6 +1,7 @@
+import { carriesMedia } from '../../core/call/machine.ts';
 import type { LinkQuality } from '../../core/call/quality.ts';
 import type { CallView } from '../../core/protocol/app-state.ts';
-import type { Events } from '../../core/protocol/ipc.ts';
+import type { Events, MediaPlan } from '../../core/protocol/ipc.ts';
 import type { Settings } from '../../core/protocol/settings.ts';
 import { Scope } from '../../core/scope.ts';
 import type { TrackKind } from '../../core/sframe/media-frame.ts';
@@ -9,15 +10,14 @@ import { Observable } from '../observable.ts';
 import { DirectLink, type Session } from './direct-link.ts';
 import { FrameCrypto } from './frame-crypto.ts';
 import { JanusLink } from './janus-link.ts';
-import { LevelMeter } from './level-meter.ts';
 import type { Demand, Link, LinkPorts } from './link.ts';
 import { LocalDevices, NOTHING_WANTED, type LocalState } from './local-devices.ts';
 import { Reception } from './reception.ts';
+import { Speakers } from './speakers.ts';
 
 const SAMPLE_MS = 1000;
 const LISTEN_MS = 150;
-const SPEAKING_LEVEL = 0.03;
-const SPEAKING_HOLD_MS = 700;
+const SOUND_FIRST_MS = 300;
 
 export interface PeerMedia {
   tracks: Partial<Record<TrackKind, MediaStreamTrack>>;
@@ -30,25 +30,28 @@ export interface PeerMedia {
 const NEW_PEER: PeerMedia = { tracks: {}, undecryptable: {}, link: 'connecting', isSpeaking: false };
 
 export interface MediaState {
+  /** The camera and the call's screen leave the processor to the sound for a moment after the answer. */
+  isUnderWay: boolean;
   local: LocalState;
-  /** By device, for those whose key has arrived. */
+  /** By device, for those who are expected or whose key has arrived. */
   peers: Record<string, PeerMedia>;
   /** Changes only when the one who has the floor falls silent. */
   speaker?: string;
 }
 
-/** Everything that the page opens for one answered call. `close` releases all of it. */
+/** Everything that the page opens for one call. Until the answer that is only the way to Janus. `close` releases all of it. */
 export class CallMedia {
-  readonly state = new Observable<MediaState>({ local: NOTHING_WANTED, peers: {} });
+  readonly state = new Observable<MediaState>({ isUnderWay: false, local: NOTHING_WANTED, peers: {} });
   readonly devices: LocalDevices;
   readonly #scope = new Scope();
   readonly #frames: FrameCrypto;
   readonly #demands = new Map<string, Demand>();
   readonly #receptions = new WeakMap<RTCPeerConnection, Reception>();
-  readonly #lastSpoke = new Map<string, number>();
+  readonly #withKey = new Set<string>();
   #call: CallView;
   #link: Link | undefined;
-  #meter: LevelMeter | undefined;
+  #speakers: Speakers | undefined;
+  #isAnswered = false;
   #earlySession: Session | undefined;
   #announced = '';
 
@@ -65,16 +68,14 @@ export class CallMedia {
       this.#announce();
     });
     this.#listenToMain();
-    this.devices.want('audio', true);
-    if (call.video) this.devices.want('video', true);
-    this.#scope.every(SAMPLE_MS, () => void this.#sample());
-    this.#scope.every(LISTEN_MS, () => this.#findSpeakers());
-    // The main process ends a call whose media cannot be opened, and says why.
-    this.#connect().catch(() => undefined);
+    // Whatever fails here is tried again at the answer.
+    this.#prepare().catch(() => undefined);
   }
 
   follow(call: CallView): void {
     this.#call = call;
+    if (!this.#isAnswered && carriesMedia(call.phase)) this.#start();
+    this.#listPeers();
     this.devices.setSuspended(call.isHeld);
     this.#announce();
   }
@@ -101,15 +102,14 @@ export class CallMedia {
     });
     on('peerKey', ({ device, key }) => {
       this.#frames.addPeerKey(device, key);
-      this.#update({ peers: { [device]: NEW_PEER, ...this.state.get().peers } });
-      this.#link?.sync();
+      this.#withKey.add(device);
+      this.#listPeers();
+      this.#reportConnections();
     });
     on('peerGone', ({ device }) => {
       this.#frames.forgetPeer(device);
-      this.#update({
-        peers: Object.fromEntries(Object.entries(this.state.get().peers).filter(([each]) => each !== device)),
-      });
-      this.#link?.sync();
+      this.#withKey.delete(device);
+      this.#listPeers();
     });
     on('peerSession', ({ session }) => {
       if (this.#link instanceof DirectLink) this.#link.receive(session);
@@ -117,9 +117,42 @@ export class CallMedia {
     });
   }
 
-  async #connect(): Promise<void> {
-    const plan = await demand('media.open', { callId: this.#call.id });
-    if (this.#scope.isClosed()) return;
+  #listPeers(): void {
+    const { peers } = this.state.get();
+    const devices = [...new Set([...this.#call.expected, ...this.#withKey])];
+    if (devices.join() === Object.keys(peers).join()) return;
+    this.#update({ peers: Object.fromEntries(devices.map((device) => [device, peers[device] ?? NEW_PEER])) });
+    this.#link?.sync();
+  }
+
+  async #prepare(): Promise<void> {
+    // The first listing starts Chromium's device services, which opening a device would otherwise wait for.
+    void navigator.mediaDevices.enumerateDevices();
+    const plan = await demand('media.prepare', { callId: this.#call.id });
+    // A direct connection shows the peer this device's address, so it waits for the answer.
+    if (plan.via === 'janus') this.#connect(plan);
+  }
+
+  #start(): void {
+    this.#isAnswered = true;
+    this.devices.want('audio', true);
+    this.#scope.after(SOUND_FIRST_MS, () => this.#getUnderWay());
+    this.#scope.every(SAMPLE_MS, () => void this.#sample());
+    this.#scope.every(LISTEN_MS, () => this.#findSpeakers());
+    // The main process ends a call whose media cannot be opened, and says why.
+    demand('media.open', { callId: this.#call.id })
+      .then((plan) => this.#connect(plan))
+      .catch(() => undefined);
+  }
+
+  #getUnderWay(): void {
+    if (this.state.get().isUnderWay) return;
+    if (this.#call.video) this.devices.want('video', true);
+    this.#update({ isUnderWay: true });
+  }
+
+  #connect(plan: MediaPlan): void {
+    if (this.#link ?? this.#scope.isClosed()) return;
     const ports: LinkPorts = {
       callId: this.#call.id,
       scope: this.#scope,
@@ -135,13 +168,13 @@ export class CallMedia {
     if (plan.via === 'janus') this.#link = new JanusLink(ports);
     else {
       const device = this.#call.members[0]?.device ?? '';
-      this.#update({ peers: { [device]: NEW_PEER } });
       const link = (this.#link = new DirectLink(ports, device, this.#call.direction === 'outgoing'));
       if (this.#earlySession) link.receive(this.#earlySession);
     }
   }
 
   #announce(): void {
+    if (!this.#isAnswered) return;
     const { audio, video, screen } = this.state.get().local;
     const isOn = ({ wanted, track }: typeof audio): boolean => wanted && track !== undefined;
     const devices = {
@@ -155,7 +188,7 @@ export class CallMedia {
   }
 
   async #sample(): Promise<void> {
-    for (const device of Object.keys(this.state.get().peers)) {
+    for (const device of [...this.#withKey]) {
       const connection = this.#link?.connectionOf(device);
       if (!connection) continue;
       const reception = this.#receptions.get(connection) ?? new Reception(connection);
@@ -173,20 +206,18 @@ export class CallMedia {
       const expectsSound = this.#call.members.find((member) => member.device === device)?.status?.microphone;
       const isConnected =
         connection !== undefined && !(expectsSound && this.#receptions.get(connection)?.isStalled);
-      if (isConnected === (peer.link === 'connected')) continue;
+      if (!this.#withKey.has(device) || isConnected === (peer.link === 'connected')) continue;
       this.#updatePeer(device, () => ({ link: isConnected ? 'connected' : 'reconnecting' }));
       tell('media.setConnected', { callId: this.#call.id, device, isConnected });
     }
   }
 
-  /** Levels are measured here, after decryption, so no header has to carry them past Janus. */
   #findSpeakers(): void {
     const { peers, speaker = '' } = this.state.get();
     if (Object.keys(peers).length < 2) return;
-    const meter = (this.#meter ??= new LevelMeter(this.#scope));
+    const speakers = (this.#speakers ??= new Speakers(this.#scope));
     for (const [device, peer] of Object.entries(peers)) {
-      if (meter.levelOf(peer.tracks.audio) > SPEAKING_LEVEL) this.#lastSpoke.set(device, performance.now());
-      const isSpeaking = performance.now() - (this.#lastSpoke.get(device) ?? -Infinity) < SPEAKING_HOLD_MS;
+      const isSpeaking = speakers.isSpeaking(device, peer.tracks.audio);
       if (isSpeaking !== peer.isSpeaking) this.#updatePeer(device, () => ({ isSpeaking }));
     }
     const next = peers[speaker]?.isSpeaking

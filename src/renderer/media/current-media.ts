@@ -1,4 +1,4 @@
-import { carriesMedia } from '../../core/call/machine.ts';
+import { preparesMedia } from '../../core/call/machine.ts';
 import type { Settings } from '../../core/protocol/settings.ts';
 import { appState, currentSettings } from '../app-state.ts';
 import { Observable } from '../observable.ts';
@@ -7,19 +7,19 @@ import { CallMedia } from './call-media.ts';
 /** By call ID. */
 export const mediaOfCalls = new Observable<ReadonlyMap<string, CallMedia>>(new Map());
 
-/** Media lives exactly as long as the main process says that a call carries it, whatever is on screen. */
+/** Media lives exactly as long as the main process says that a call rings or carries it, whatever is on screen. */
 export function followCalls(): void {
   let settings: Settings | undefined;
   appState.subscribe(() => {
     const state = appState.get();
     const before = mediaOfCalls.get();
     // The call on hold comes first, so that it lets go of the devices before the other asks for them.
-    const answered = [state?.otherCall, state?.call].flatMap((call) =>
-      call && carriesMedia(call.phase) ? [call] : [],
+    const open = [state?.otherCall, state?.call].flatMap((call) =>
+      call && preparesMedia(call.phase) ? [call] : [],
     );
-    for (const [id, media] of before) if (!answered.some((call) => call.id === id)) media.close();
+    for (const [id, media] of before) if (!open.some((call) => call.id === id)) media.close();
     const next = new Map(
-      answered.map((call) => {
+      open.map((call) => {
         const media = before.get(call.id) ?? new CallMedia(call, currentSettings);
         media.follow(call);
         if (settings !== state?.settings) media.devices.reconsider();

@@ -25,7 +25,10 @@ function decrypter(device: string, kind: TrackKind): Convert {
   let failures = 0;
   let reported: boolean | undefined;
   return async (frame) => {
-    const plain = await openerFor(device, kind).open(frame);
+    // Until the device's key has arrived, its frames are no cause for alarm.
+    const opener = openers.get(`${device}/${kind}`);
+    if (!opener) return undefined;
+    const plain = await opener.open(frame);
     failures = plain ? 0 : failures + 1;
     const decrypting = failures < FAILURES_BEFORE_REPORT;
     if (decrypting !== reported) postMessage({ device, kind, decrypting } satisfies DecryptionReport);
@@ -39,20 +42,25 @@ function pipe(route: FrameRoute, { readable, writable }: FrameStreams): void {
     route.direction === 'send'
       ? async (frame) => sealers.get(route.kind)?.seal(frame)
       : decrypter(route.device, route.kind);
-  const transform = new TransformStream<EncodedFrame, EncodedFrame>({
-    async transform(frame, controller) {
-      // One exception would end the stream for good.
-      const converted = await convert(new Uint8Array(frame.data)).catch(() => undefined);
-      if (!converted) return;
-      frame.data = converted.buffer as ArrayBuffer;
-      controller.enqueue(frame);
-    },
-  });
-  // The pipe rejects when the connection closes.
-  readable
-    .pipeThrough(transform)
-    .pipeTo(writable)
-    .catch(() => undefined);
+  // The streams fail when the connection closes.
+  pump(readable.getReader(), writable.getWriter(), convert).catch(() => undefined);
+}
+
+/** A plain loop costs far less per frame than a TransformStream between two pipes. */
+async function pump(
+  reader: ReadableStreamDefaultReader<EncodedFrame>,
+  writer: WritableStreamDefaultWriter<EncodedFrame>,
+  convert: Convert,
+): Promise<void> {
+  for (;;) {
+    const { value: frame } = await reader.read();
+    if (!frame) return;
+    // One exception would end the stream for good.
+    const converted = await convert(new Uint8Array(frame.data)).catch(() => undefined);
+    if (!converted) continue;
+    frame.data = converted.buffer as ArrayBuffer;
+    await writer.write(frame);
+  }
 }
 
 addEventListener('message', ({ data: command }: MessageEvent<WorkerCommand>) => {

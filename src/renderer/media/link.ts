@@ -14,7 +14,7 @@ export interface LinkPorts {
   plan: MediaPlan;
   frames: FrameCrypto;
   local: () => LocalState;
-  /** The devices whose keys are in the worker. */
+  /** The devices to receive from. */
   peers: () => string[];
   demandOf: (device: string) => Demand;
   onTrack: (device: string, kind: TrackKind, track: MediaStreamTrack) => void;

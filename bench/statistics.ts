@@ -1,0 +1,9 @@
+export function median(values: number[]) {
+  const sorted = values.toSorted((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
+  return (sorted[Math.floor(middle)]! + sorted[Math.ceil(middle)]!) / 2;
+}
+
+export const rounded = (value: number) => Number(value.toFixed(Math.abs(value) < 10 ? 2 : 0));
+
+export const rangeOf = (values: number[]) => [Math.min(...values), Math.max(...values)].map(rounded);

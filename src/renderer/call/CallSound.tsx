@@ -1,0 +1,31 @@
+import type { ReactNode } from 'react';
+import type { CallView } from '../../core/protocol/app-state.ts';
+import { text } from '../../core/text/en.ts';
+import type { CallMedia } from '../media/call-media.ts';
+import { useObservable } from '../observable.ts';
+import { TrackPlayer } from './TrackPlayer.tsx';
+
+/** The players start while it rings, so that the speaker is ready. Without a key, no frame reaches them. */
+export function CallSound({
+  call,
+  media,
+  speaker,
+}: {
+  call: CallView;
+  media: CallMedia;
+  speaker: string;
+}): ReactNode {
+  const { peers } = useObservable(media.state);
+  return Object.entries(peers).map(
+    ([device, { tracks }]) =>
+      tracks.audio && (
+        <span
+          key={device}
+          data-handle={call.members.find((member) => member.device === device)?.handle}
+          hidden
+        >
+          <TrackPlayer track={tracks.audio} label={text.call.peerSound} speaker={speaker} />
+        </span>
+      ),
+  );
+}
