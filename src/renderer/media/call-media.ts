@@ -17,7 +17,9 @@ import { Speakers } from './speakers.ts';
 
 const SAMPLE_MS = 1000;
 const LISTEN_MS = 150;
+const RING_FIRST_MS = 50;
 const SOUND_FIRST_MS = 300;
+const DECODE_MS = 40;
 
 export interface PeerMedia {
   tracks: Partial<Record<TrackKind, MediaStreamTrack>>;
@@ -57,19 +59,21 @@ export class CallMedia {
 
   constructor(call: CallView, settings: () => Settings) {
     this.#call = call;
-    this.#frames = new FrameCrypto(this.#scope, ({ device, kind, decrypting }) =>
+    this.#frames = new FrameCrypto(this.#scope, ({ device, kind, decrypting }) => {
       this.#updatePeer(device, ({ undecryptable }) => ({
         undecryptable: { ...undecryptable, [kind]: !decrypting },
-      })),
-    );
+      }));
+      this.#getUnderWayOnceSoundFlows();
+    });
     this.devices = new LocalDevices(this.#scope, settings, (local) => {
       this.#update({ local });
       this.#link?.sync();
       this.#announce();
+      this.#getUnderWayOnceSoundFlows();
     });
     this.#listenToMain();
     // Whatever fails here is tried again at the answer.
-    this.#prepare().catch(() => undefined);
+    this.#scope.after(RING_FIRST_MS, () => void this.#prepare().catch(() => undefined));
   }
 
   follow(call: CallView): void {
@@ -102,7 +106,7 @@ export class CallMedia {
     });
     on('peerKey', ({ device, key }) => {
       this.#frames.addPeerKey(device, key);
-      this.#withKey.add(device);
+      if (this.#withKey.add(device).size > 1) this.#listenForSpeakers();
       this.#listPeers();
       this.#reportConnections();
     });
@@ -115,6 +119,11 @@ export class CallMedia {
       if (this.#link instanceof DirectLink) this.#link.receive(session);
       else this.#earlySession = session;
     });
+  }
+
+  /** Before its tile is on screen, so that the first key frame is not lost. */
+  #firstDemand(device: string): Demand {
+    return this.#call.video && this.#call.expected.includes(device) ? { video: 'large' } : {};
   }
 
   #listPeers(): void {
@@ -138,11 +147,16 @@ export class CallMedia {
     this.devices.want('audio', true);
     this.#scope.after(SOUND_FIRST_MS, () => this.#getUnderWay());
     this.#scope.every(SAMPLE_MS, () => void this.#sample());
-    this.#scope.every(LISTEN_MS, () => this.#findSpeakers());
     // The main process ends a call whose media cannot be opened, and says why.
     demand('media.open', { callId: this.#call.id })
       .then((plan) => this.#connect(plan))
       .catch(() => undefined);
+  }
+
+  #getUnderWayOnceSoundFlows(): void {
+    const { isUnderWay, local, peers } = this.state.get();
+    const isHeard = Object.values(peers).some(({ undecryptable }) => undecryptable.audio === false);
+    if (!isUnderWay && isHeard && local.audio.track) this.#scope.after(DECODE_MS, () => this.#getUnderWay());
   }
 
   #getUnderWay(): void {
@@ -160,7 +174,7 @@ export class CallMedia {
       frames: this.#frames,
       local: () => this.state.get().local,
       peers: () => Object.keys(this.state.get().peers),
-      demandOf: (device) => this.#demands.get(device) ?? {},
+      demandOf: (device) => this.#demands.get(device) ?? this.#firstDemand(device),
       onTrack: (device, kind, track) =>
         this.#updatePeer(device, ({ tracks }) => ({ tracks: { ...tracks, [kind]: track } })),
       onConnectionChange: () => this.#reportConnections(),
@@ -212,12 +226,16 @@ export class CallMedia {
     }
   }
 
-  #findSpeakers(): void {
+  #listenForSpeakers(): void {
+    if (this.#speakers) return;
+    const speakers = (this.#speakers = new Speakers(this.#scope));
+    this.#scope.every(LISTEN_MS, () => this.#findSpeakers(speakers));
+  }
+
+  #findSpeakers(speakers: Speakers): void {
     const { peers, speaker = '' } = this.state.get();
-    if (Object.keys(peers).length < 2) return;
-    const speakers = (this.#speakers ??= new Speakers(this.#scope));
     for (const [device, peer] of Object.entries(peers)) {
-      const isSpeaking = speakers.isSpeaking(device, peer.tracks.audio);
+      const isSpeaking = this.#withKey.size > 1 && speakers.isSpeaking(device, peer.tracks.audio);
       if (isSpeaking !== peer.isSpeaking) this.#updatePeer(device, () => ({ isSpeaking }));
     }
     const next = peers[speaker]?.isSpeaking

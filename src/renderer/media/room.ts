@@ -6,6 +6,12 @@ import { describeToJanus, Subscription } from './subscription.ts';
 
 const RESUBSCRIBE_MS = 500;
 
+const START_KILOBITS = 800;
+
+/** Chromium measures the bandwidth on connecting, when there is no picture yet, and would start at a blurred 300 kbit/s. */
+const withStartRate = (sdp: string): string =>
+  sdp.replace(/^a=rtpmap:(\d+) VP8\/90000\r\n/gim, `$&a=fmtp:$1 x-google-start-bitrate=${START_KILOBITS}\r\n`);
+
 /** One stay in a Janus VideoRoom: a connection that publishes, and one for each other device. It ends with `scope`. */
 export class Room implements Link {
   readonly publisher: RTCPeerConnection;
@@ -36,7 +42,7 @@ export class Room implements Link {
       { type: 'offer', sdp, e2ee: true, rid_order: 'lmh' },
     );
     if (jsep?.type !== 'answer') throw new Error('Janus sent no answer');
-    await this.publisher.setRemoteDescription(jsep);
+    await this.publisher.setRemoteDescription({ type: 'answer', sdp: withStartRate(jsep.sdp) });
     this.#handle = handle;
     this.sync();
   }

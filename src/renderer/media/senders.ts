@@ -4,6 +4,17 @@ import type { FrameCrypto } from './frame-crypto.ts';
 import type { LocalState } from './local-devices.ts';
 
 const SIMULCAST_LAYERS = ['l', 'm', 'h'];
+const FULL_SIZE_BITS_PER_SECOND = 2_500_000;
+
+/** The last active layer has the full size. Left alone, Chromium would keep the first at a thumbnail's bit rate. */
+function layerOf(layer: number, count: number): RTCRtpEncodingParameters {
+  const scale = 2 ** Math.max(0, count - 1 - layer);
+  return {
+    active: layer < count,
+    scaleResolutionDownBy: scale,
+    maxBitrate: Math.round(FULL_SIZE_BITS_PER_SECOND / scale ** 1.8),
+  };
+}
 
 /** All three are always negotiated, in this order, so that a camera or screen can start without a new offer. */
 export const addTransceivers = (
@@ -15,7 +26,7 @@ export const addTransceivers = (
       direction: use === 'publish' ? 'sendonly' : 'sendrecv',
       sendEncodings:
         use === 'publish' && kind === 'video'
-          ? SIMULCAST_LAYERS.map((rid, layer) => ({ rid, active: layer === 0, scaleResolutionDownBy: 1 }))
+          ? SIMULCAST_LAYERS.map((rid, layer) => ({ rid, ...layerOf(layer, 1) }))
           : undefined,
     }),
   );
@@ -46,9 +57,11 @@ export class Senders {
       for (const [position, kind] of TRACK_KINDS.entries()) {
         const sender = this.#transceivers[position]?.sender;
         const track = local[kind].track ?? null;
-        if (sender && sender.track !== track) await sender.replaceTrack(track);
-        if (sender && track && kind === 'video')
-          await setLayers(sender, isLayered ? layersFor(track.getSettings().height ?? 0) : 1);
+        if (!sender) continue;
+        const layers = kind === 'video' && isLayered ? layersFor(track?.getSettings().height ?? 0) : 1;
+        // A screen that is not shared would still be given half of the bandwidth.
+        if (kind !== 'audio') await setLayers(sender, kind === 'screen' && !track ? 0 : layers);
+        if (sender.track !== track) await sender.replaceTrack(track);
       }
     });
   }
@@ -56,11 +69,8 @@ export class Senders {
 
 async function setLayers(sender: RTCRtpSender, count: number): Promise<void> {
   const parameters = sender.getParameters();
-  if (parameters.encodings.length < 2 || parameters.encodings.filter(({ active }) => active).length === count)
-    return;
-  for (const [layer, encoding] of parameters.encodings.entries()) {
-    encoding.active = layer < count;
-    encoding.scaleResolutionDownBy = 2 ** Math.max(0, count - 1 - layer);
-  }
+  const { encodings } = parameters;
+  if (encodings.filter(({ active }) => active).length === Math.min(count, encodings.length)) return;
+  parameters.encodings = encodings.map((encoding, layer) => ({ ...encoding, ...layerOf(layer, count) }));
   await sender.setParameters(parameters);
 }

@@ -71,6 +71,8 @@ export class Subscription {
   /** Asks Janus for only the pictures that are on screen, at the size that they are shown. */
   sync(): void {
     const demand = this.#ports.demandOf(this.#device);
+    // With one viewer only the first layer is sent, and Janus would wait for another before it fell back.
+    const isLayered = this.#ports.peers().length > 1;
     const streams = [...this.#kindOfMid].flatMap(([mid, kind]) =>
       kind === 'audio'
         ? []
@@ -78,7 +80,7 @@ export class Subscription {
             {
               mid,
               send: demand[kind] !== undefined,
-              substream: kind === 'video' ? (demand.video === 'large' ? 2 : 0) : undefined,
+              substream: kind === 'video' ? (isLayered && demand.video === 'large' ? 2 : 0) : undefined,
             },
           ],
     );

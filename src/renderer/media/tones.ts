@@ -58,6 +58,9 @@ export function ringWithCalls(): void {
     if (tone === playing.tone) return;
     playing.scope.close();
     playing = { tone, scope: new Scope() };
-    if (tone) play(tone, tone === RING ? state.settings.ringer : state.settings.speaker, playing.scope);
+    if (!tone) return;
+    const [{ scope }, { ringer, speaker }] = [playing, state.settings];
+    // Opening the speaker blocks the page, which shows the call first.
+    scope.after(0, () => play(tone, tone === RING ? ringer : speaker, scope));
   });
 }
