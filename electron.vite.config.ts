@@ -6,7 +6,12 @@ const CHANNELS = ['production', 'qa', 'development'];
 export default defineConfig(({ mode: channel }) => {
   if (!CHANNELS.includes(channel)) throw new Error(`--mode must be one of ${CHANNELS.join(', ')}`);
   const out = `out/${channel}`;
-  const output = { format: 'cjs', entryFileNames: '[name].cjs', dynamicImportInCjs: false } as const;
+  const output = {
+    format: 'cjs',
+    entryFileNames: '[name].cjs',
+    chunkFileNames: '[name].cjs',
+    dynamicImportInCjs: false,
+  } as const;
   // keytar is native, and the last two are optional add-ons of ws.
   const external = ['electron', 'keytar', 'bufferutil', 'utf-8-validate'];
   // The targets are those of Electron 25, the oldest runtime that the tests use.

@@ -14,7 +14,7 @@ import { findJanus } from '../server/media/janus-config.ts';
 import { createRoom, destroyRoomIfEmpty } from '../server/media/rooms.ts';
 import { probeRelay } from '../server/media/turn-probe.ts';
 import { relayAccess } from '../server/media/turn.ts';
-import { DAY_MS } from '../server/pki/issue.ts';
+import { DAY_MS } from '../core/durations.ts';
 import { currentCertificate } from '../server/pki/served-certificate.ts';
 import { latestProfile } from '../server/profiles.ts';
 import { withDatabase } from '../server/store/database.ts';

@@ -1,8 +1,7 @@
 import { z } from 'zod';
+import { HOUR_MS } from '../core/durations.ts';
 import { makeInvitationLink } from '../server/invite.ts';
 import { parseOption } from './option.ts';
-
-const HOUR_MS = 60 * 60 * 1000;
 
 const lifetimeSchema = z
   .string()

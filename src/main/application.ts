@@ -21,6 +21,7 @@ export interface ApplicationParts {
   keychain: Keychain;
   dialogs: Dialogs;
   emit: Emit;
+  pageLoaded: Promise<unknown>;
 }
 
 /** Takes the app from its data folder to one of three places: the join screen, a storage problem, or an account. */

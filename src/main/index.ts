@@ -1,24 +1,15 @@
-import './runtime.ts';
 import { join, resolve } from 'node:path';
-import { app, powerMonitor } from 'electron';
+import { app } from 'electron';
 import { messageOf } from '../core/parse.ts';
-import type { Channel, OpenedLink } from '../core/protocol/app-state.ts';
-import type { Emit } from '../core/protocol/ipc.ts';
-import { Application } from './application.ts';
-import { readBuiltIn } from './built-in.ts';
-import { inBackground } from './failures.ts';
-import { handlersFor } from './ipc/handlers.ts';
-import { registerHandlers } from './ipc/registrar.ts';
+import type { Channel } from '../core/protocol/app-state.ts';
 import { log } from './log.ts';
-import { CapturePolicy } from './shell/capture.ts';
-import { appIcon, Desktop } from './shell/desktop.ts';
-import { dialogsOver } from './shell/dialogs.ts';
+import type { Open } from './serve-window.ts';
+import { appIcon } from './shell/desktop.ts';
 import { listenForLinks } from './shell/links.ts';
 import { lockDown } from './shell/lockdown.ts';
-import { createPageSession, declarePageScheme, isPageUrl, PAGE_URL } from './shell/page-session.ts';
+import { createPageSession, declarePageScheme, PAGE_URL } from './shell/page-session.ts';
 import { asksForRemoteDebugging } from './shell/switches.ts';
-import { bringForward, createWindow, installMenu } from './shell/window.ts';
-import { systemKeychain } from './storage/keychain.ts';
+import { createWindow, installMenu } from './shell/window.ts';
 
 /** The name also picks the data folder and the keychain service, so channels never share an account. */
 const APP_NAMES: Record<Channel, string> = {
@@ -27,54 +18,13 @@ const APP_NAMES: Record<Channel, string> = {
   development: 'Pinline Dev',
 };
 
-/** Returns what a link, or a second start, does. */
-async function run(): Promise<(link: OpenedLink | undefined) => void> {
+async function run(): Promise<Open> {
   await app.whenReady();
-  const capture = new CapturePolicy(() => application.account?.calls.mayCapture ?? false);
-  const session = createPageSession(join(__dirname, '../renderer'), capture);
+  const session = createPageSession(join(__dirname, '../renderer'));
   const window = createWindow(session, join(__dirname, '../preload/index.cjs'), appIcon());
-  const page = window.webContents;
-  const emit: Emit = (name, payload) => {
-    if (!window.isDestroyed()) page.send(`pinline:${name}`, payload);
-  };
-  const dialogs = dialogsOver(window);
-  const dataFolder = join(app.getPath('userData'), 'account');
-  const application: Application = new Application({
-    dataFolder,
-    updateFolder: join(app.getPath('userData'), 'updates'),
-    builtIn: readBuiltIn(join(__dirname, '..')),
-    keychain: systemKeychain(app.name),
-    dialogs,
-    emit,
-  });
-  const desktop = new Desktop(window, (doNotDisturb) => {
-    if (application.account)
-      inBackground('saving a setting', application.account.changeSettings({ doNotDisturb }));
-  });
-  application.state.watch((state, change) => desktop.reflect(state, change));
-
-  registerHandlers(
-    handlersFor(application, { capture, dialogs }),
-    ({ sender, senderFrame }) =>
-      sender === page && senderFrame?.parent === null && isPageUrl(senderFrame.url),
-  );
-  page.on('did-navigate', () => application.account?.calls.loseMedia());
-  page.on('render-process-gone', (_event, { reason }) => {
-    application.account?.calls.loseMedia();
-    if (reason !== 'launch-failed' && reason !== 'clean-exit') page.reload();
-  });
-  powerMonitor.on('resume', () => application.account?.reconnect());
-  app.on('window-all-closed', () => app.quit());
-  app.once('will-quit', (event) => {
-    event.preventDefault();
-    void Promise.resolve(application.account?.close()).finally(() => app.exit(0));
-  });
-  await Promise.all([page.loadURL(PAGE_URL), application.load()]);
-  log('started', { screen: application.state.current.screen.name });
-  return (openedLink) => {
-    if (openedLink) application.state.update({ openedLink });
-    bringForward(window);
-  };
+  const loading = window.loadURL(PAGE_URL);
+  // Most of the code loads while Chromium starts the page's process. It is a `require`, so no request can come first.
+  return (await import('./serve-window.ts')).serveWindow(window, loading);
 }
 
 app.setName(APP_NAMES[__CHANNEL__]);

@@ -1,4 +1,4 @@
-// Must run before any other module.
+// Must run before any module that makes a schema or a key.
 import { webcrypto } from 'node:crypto';
 import { z } from 'zod';
 

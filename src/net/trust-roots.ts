@@ -20,16 +20,24 @@ function presentedBy(socket: tls.TLSSocket): X509Certificate[] {
 
 /** The roots that Node's TLS stack validates against: the public ones and a profile's private anchors. */
 export class TrustRoots {
-  readonly context: tls.SecureContext;
+  readonly #anchorPems: readonly string[];
   readonly #anchors: X509Certificate[];
   readonly #pinnedIssuers: X509Certificate[];
   readonly #publicPems = publicRoots();
+  #context: tls.SecureContext | undefined;
   #public: X509Certificate[] | undefined;
 
   constructor(anchors: readonly string[], pinnedIssuers: readonly string[] = []) {
     this.#anchors = parseCertificates(anchors);
     this.#pinnedIssuers = parseCertificates(pinnedIssuers);
-    this.context = tls.createSecureContext({ ca: [...anchors, ...this.#publicPems], minVersion: 'TLSv1.2' });
+    this.#anchorPems = anchors;
+  }
+
+  get context(): tls.SecureContext {
+    return (this.#context ??= tls.createSecureContext({
+      ca: [...this.#anchorPems, ...this.#publicPems],
+      minVersion: 'TLSv1.2',
+    }));
   }
 
   /** The socket must have finished a full handshake with `context`. */

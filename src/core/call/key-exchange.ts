@@ -1,12 +1,12 @@
-import { AEAD_AES_256_GCM, KDF_HKDF_SHA256, KEM_MLKEM768_X25519 } from '@panva/hpke-noble';
-import { CipherSuite, type KeyPair, type RecipientContext, type SenderContext } from 'hpke';
+import type { CipherSuite, KeyPair, RecipientContext, SenderContext } from 'hpke';
 import { fromBase64, toBase64, utf8 } from '../bytes.ts';
 import type { Address } from '../protocol/names.ts';
 import type { MediaKey } from '../sframe/media-frame.ts';
 import { ownsDevice, type VerifiedPeer } from './gate.ts';
 import type { BodyOf } from './message.ts';
 
-const suite = new CipherSuite(KEM_MLKEM768_X25519, KDF_HKDF_SHA256, AEAD_AES_256_GCM);
+// A quarter of the main process's code, and none of it is needed to show the window.
+const loadSuite = async (): Promise<CipherSuite> => (await import('./cipher-suite.ts')).suite;
 
 const FIRST_EPOCH = 0;
 
@@ -15,7 +15,7 @@ interface Sender {
   context: SenderContext;
 }
 
-export const newExchangeKeyPair = (): Promise<KeyPair> => suite.GenerateKeyPair();
+export const newExchangeKeyPair = async (): Promise<KeyPair> => (await loadSuite()).GenerateKeyPair();
 
 /** An HPKE context serves one message only. */
 function take<T>(prepared: Map<string, T>, name: string): T | undefined {
@@ -45,7 +45,7 @@ export class KeyExchange {
 
   /** `unused` must never have served another call. */
   static async create(callId: string, self: Address, unused = newExchangeKeyPair()): Promise<KeyExchange> {
-    const keyPair = await unused;
+    const [suite, keyPair] = await Promise.all([loadSuite(), unused]);
     return new KeyExchange(
       callId,
       self,
@@ -88,6 +88,7 @@ export class KeyExchange {
   async #sender(binding: string, exchangeKey: string): Promise<Sender> {
     const prepared = take(this.#senders, `${binding}\n${exchangeKey}`);
     if (prepared) return prepared;
+    const suite = await loadSuite();
     const recipient = await suite.DeserializePublicKey(fromBase64(exchangeKey));
     const { encapsulatedSecret, ctx } = await suite.SetupSender(recipient, { info: utf8(binding) });
     return { encapsulation: toBase64(encapsulatedSecret), context: ctx };
@@ -96,7 +97,7 @@ export class KeyExchange {
   async #recipient(binding: string, encapsulation: string): Promise<RecipientContext> {
     return (
       take(this.#recipients, `${binding}\n${encapsulation}`) ??
-      suite.SetupRecipient(this.#keyPair, fromBase64(encapsulation), { info: utf8(binding) })
+      (await loadSuite()).SetupRecipient(this.#keyPair, fromBase64(encapsulation), { info: utf8(binding) })
     );
   }
 

@@ -1,7 +1,7 @@
+import { DAY_MS } from '../durations.ts';
 import { hasBackupPin, matchesAny } from './pin.ts';
 import type { ChainLink, HostPins } from './verdict.ts';
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 const WARN_DAYS = { leaf: 14, ca: 180 };
 
 export interface Advice {

@@ -1,3 +1,4 @@
+import { HOUR_MS } from '../../core/durations.ts';
 import type { AppState, Connection } from '../../core/protocol/app-state.ts';
 import type { BuiltIn } from '../../core/protocol/built-in.ts';
 import type { Emit } from '../../core/protocol/ipc.ts';
@@ -24,7 +25,6 @@ import type { DeviceKey } from './device-key.ts';
 import { DeviceLinking } from './device-linking.ts';
 import { linkToServer, type ServerLink } from './server-link.ts';
 
-const HOUR_MS = 60 * 60 * 1000;
 const FOLLOW_LOG_MS = 60_000;
 const WATCH_ADDRESSES_MS = 500;
 const REFILL_MS = 2000;
@@ -39,6 +39,8 @@ export interface AccountParts {
   updateFolder: string;
   dialogs: Dialogs;
   emit: Emit;
+  /** Connecting keeps the main process busy, so it waits until the window has its page. */
+  pageLoaded: Promise<unknown>;
 }
 
 export interface Account {
@@ -206,8 +208,11 @@ export function openAccount({
   contacts.show();
   history.show();
   showHome();
-  signaling.connect();
-  keeper.checkRegularly(scope);
+  void parts.pageLoaded.then(() => {
+    if (scope.isClosed()) return;
+    signaling.connect();
+    keeper.checkRegularly(scope);
+  });
   scope.every(FOLLOW_LOG_MS, followLog);
   scope.every(REFILL_MS, () => calls.isBusy || spareKeyPair.refill());
   scope.every(HOUR_MS, () => updater.checkIfDue());

@@ -1,3 +1,4 @@
+import { DAY_MS, HOUR_MS } from '../../core/durations.ts';
 import { parseProfile, type Profile } from '../../core/protocol/profile.ts';
 import { updatePath, verifyUpdate } from '../../core/protocol/profile-update.ts';
 import type { Scope } from '../../core/scope.ts';
@@ -5,8 +6,6 @@ import { SerialQueue } from '../../core/serial-queue.ts';
 import { inBackground, Unreachable } from '../failures.ts';
 import type { HttpResponse } from '../transport/capped-fetch.ts';
 
-const DAY_MS = 24 * 60 * 60 * 1000;
-const HOUR_MS = 60 * 60 * 1000;
 const PAUSE_AFTER_FAILURE_MS = 5000;
 const MAX_UPDATES_AT_ONCE = 1000;
 

@@ -51,8 +51,8 @@ async function serveFile(pageFolder: string, url: string): Promise<Response> {
   });
 }
 
-/** The window's session: it can load the app's own files and nothing else, and capture only when `capture` says so. */
-export function createPageSession(pageFolder: string, capture: CapturePolicy): Session {
+/** The window's session: it can load the app's own files and nothing else. */
+export function createPageSession(pageFolder: string): Session {
   const session = freshSession();
   session.protocol.handle(SCHEME, (request) => serveFile(pageFolder, request.url));
   session.webRequest.onBeforeRequest(({ url }, answer) => {
@@ -60,6 +60,12 @@ export function createPageSession(pageFolder: string, capture: CapturePolicy): S
       DEV_SERVER !== undefined && (isPageUrl(url.replace(/^ws/, 'http')) || url.startsWith('devtools:'));
     answer({ cancel: !isPageUrl(url) && !isDevTooling });
   });
+  session.on('will-download', (event) => event.preventDefault());
+  return session;
+}
+
+/** From now on the page may capture whenever `capture` says so. */
+export function allowCapture(session: Session, capture: CapturePolicy): void {
   session.setPermissionRequestHandler((_contents, permission, answer, details) => {
     // Screen capture also asks for "media", but names no device type.
     const namesDevices = 'mediaTypes' in details && (details.mediaTypes?.length ?? 0) > 0;
@@ -78,6 +84,4 @@ export function createPageSession(pageFolder: string, capture: CapturePolicy): S
     // Electron refuses only when it is given nothing at all, which its types leave out.
     (answer as (streams?: Streams) => void)(video && { video });
   });
-  session.on('will-download', (event) => event.preventDefault());
-  return session;
 }

@@ -1,6 +1,7 @@
 import { mkdir, open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import { DAY_MS } from '../../core/durations.ts';
 import { ApiError } from '../../core/protocol/api.ts';
 import type { UpdateStatus } from '../../core/protocol/app-state.ts';
 import type { BuiltIn } from '../../core/protocol/built-in.ts';
@@ -17,7 +18,7 @@ import type { ApiClient } from '../account/api-client.ts';
 import { failureOf, NotAllowed } from '../failures.ts';
 import { log } from '../log.ts';
 
-const CHECK_EVERY_MS = 24 * 60 * 60 * 1000;
+const CHECK_EVERY_MS = DAY_MS;
 const WAIT_FOR_CALL_MS = 1000;
 
 export interface UpdaterParts {

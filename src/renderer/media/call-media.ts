@@ -9,7 +9,6 @@ import { bridge, demand, tell } from '../bridge.ts';
 import { Observable } from '../observable.ts';
 import { DirectLink, type Session } from './direct-link.ts';
 import { FrameCrypto } from './frame-crypto.ts';
-import { JanusLink } from './janus-link.ts';
 import type { Demand, Link, LinkPorts } from './link.ts';
 import { LocalDevices, NOTHING_WANTED, type LocalState } from './local-devices.ts';
 import { Reception } from './reception.ts';
@@ -139,7 +138,7 @@ export class CallMedia {
     void navigator.mediaDevices.enumerateDevices();
     const plan = await demand('media.prepare', { callId: this.#call.id });
     // A direct connection shows the peer this device's address, so it waits for the answer.
-    if (plan.via === 'janus') this.#connect(plan);
+    if (plan.via === 'janus') await this.#connect(plan);
   }
 
   #start(): void {
@@ -165,7 +164,9 @@ export class CallMedia {
     this.#update({ isUnderWay: true });
   }
 
-  #connect(plan: MediaPlan): void {
+  async #connect(plan: MediaPlan): Promise<void> {
+    // Its parser is a fifth of the page's code.
+    const { JanusLink } = await import('./janus-link.ts');
     if (this.#link ?? this.#scope.isClosed()) return;
     const ports: LinkPorts = {
       callId: this.#call.id,

@@ -10,7 +10,10 @@ const START_KILOBITS = 800;
 
 /** Chromium measures the bandwidth on connecting, when there is no picture yet, and would start at a blurred 300 kbit/s. */
 const withStartRate = (sdp: string): string =>
-  sdp.replace(/^a=rtpmap:(\d+) VP8\/90000\r\n/gim, `$&a=fmtp:$1 x-google-start-bitrate=${START_KILOBITS}\r\n`);
+  sdp.replace(
+    /^a=rtpmap:(\d+) VP8\/90000\r\n/gim,
+    `$&a=fmtp:$1 x-google-start-bitrate=${START_KILOBITS}\r\n`,
+  );
 
 /** One stay in a Janus VideoRoom: a connection that publishes, and one for each other device. It ends with `scope`. */
 export class Room implements Link {

@@ -6,7 +6,8 @@ import { privateKeyIn, readCertificates } from '../../node/key-files.ts';
 import { readUserFile } from '../../node/user-file.ts';
 import type { ServerDirectory } from '../directory.ts';
 import { issuerBundlePath, readBundle, servedBundlePath, writeBundle } from './bundle.ts';
-import { DAY_MS, type Credential } from './issue.ts';
+import { DAY_MS } from '../../core/durations.ts';
+import type { Credential } from './issue.ts';
 import { makeLeaf } from './private-ca.ts';
 
 const RENEW_BEFORE_MS = 30 * DAY_MS;

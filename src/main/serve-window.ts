@@ -1,0 +1,68 @@
+import './runtime.ts';
+import { join } from 'node:path';
+import { app, powerMonitor, type BrowserWindow } from 'electron';
+import type { OpenedLink } from '../core/protocol/app-state.ts';
+import type { Emit } from '../core/protocol/ipc.ts';
+import { Application } from './application.ts';
+import { readBuiltIn } from './built-in.ts';
+import { inBackground } from './failures.ts';
+import { handlersFor } from './ipc/handlers.ts';
+import { registerHandlers } from './ipc/registrar.ts';
+import { log } from './log.ts';
+import { CapturePolicy } from './shell/capture.ts';
+import { Desktop } from './shell/desktop.ts';
+import { dialogsOver } from './shell/dialogs.ts';
+import { allowCapture, isPageUrl } from './shell/page-session.ts';
+import { bringForward } from './shell/window.ts';
+import { systemKeychain } from './storage/keychain.ts';
+
+export type Open = (link: OpenedLink | undefined) => void;
+
+/** Puts the application behind a window whose page is `loading`. Returns what a link, or a second start, does. */
+export async function serveWindow(window: BrowserWindow, loading: Promise<void>): Promise<Open> {
+  const page = window.webContents;
+  const capture = new CapturePolicy(() => application.account?.calls.mayCapture ?? false);
+  allowCapture(page.session, capture);
+  const emit: Emit = (name, payload) => {
+    if (!window.isDestroyed()) page.send(`pinline:${name}`, payload);
+  };
+  const dialogs = dialogsOver(window);
+  const dataFolder = join(app.getPath('userData'), 'account');
+  const application: Application = new Application({
+    dataFolder,
+    updateFolder: join(app.getPath('userData'), 'updates'),
+    builtIn: readBuiltIn(join(__dirname, '..')),
+    keychain: systemKeychain(app.name),
+    dialogs,
+    emit,
+    pageLoaded: Promise.allSettled([loading]),
+  });
+  const desktop = new Desktop(window, (doNotDisturb) => {
+    if (application.account)
+      inBackground('saving a setting', application.account.changeSettings({ doNotDisturb }));
+  });
+  application.state.watch((state, change) => desktop.reflect(state, change));
+
+  registerHandlers(
+    handlersFor(application, { capture, dialogs }),
+    ({ sender, senderFrame }) =>
+      sender === page && senderFrame?.parent === null && isPageUrl(senderFrame.url),
+  );
+  page.on('did-navigate', () => application.account?.calls.loseMedia());
+  page.on('render-process-gone', (_event, { reason }) => {
+    application.account?.calls.loseMedia();
+    if (reason !== 'launch-failed' && reason !== 'clean-exit') page.reload();
+  });
+  powerMonitor.on('resume', () => application.account?.reconnect());
+  app.on('window-all-closed', () => app.quit());
+  app.once('will-quit', (event) => {
+    event.preventDefault();
+    void Promise.resolve(application.account?.close()).finally(() => app.exit(0));
+  });
+  await Promise.all([loading, application.load()]);
+  log('started', { screen: application.state.current.screen.name });
+  return (openedLink) => {
+    if (openedLink) application.state.update({ openedLink });
+    bringForward(window);
+  };
+}
