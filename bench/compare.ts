@@ -13,7 +13,7 @@ import { median, rangeOf, rounded } from './statistics.ts';
 const ROUND_TRIP_MS = 50;
 // People take longer than this to answer.
 const RING_MS = 3000;
-const UNITS: Record<string, string> = { callCpu: '% of a core', idleMemory: 'MB' };
+const UNITS: Record<string, string> = { callCpu: '% of a core', idleMemory: 'MB', pictureHeight: 'px' };
 
 const { values: flags } = parseArgs({
   options: { quick: { type: 'boolean' }, json: { type: 'boolean' }, chart: { type: 'string' } },
@@ -58,6 +58,9 @@ async function sample(stage: Stage, contender: Contender, isFar: boolean): Promi
   if (flags.quick) return headline;
   return {
     ...headline,
+    pictureHeight: await alice.page
+      .getByLabel('Their picture')
+      .evaluate((video: HTMLVideoElement) => video.videoHeight),
     mouthToEar: await mouthToEar(...probes),
     encryptionDelay: contender === CONTENDERS.ours ? await timeInWorker(alice) : undefined,
   };

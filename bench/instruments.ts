@@ -5,15 +5,15 @@ import type { Phone } from '../src/demo/phone.ts';
 
 const TICKS_PER_SECOND = 100;
 
-const pidsOf = ({ app }: Phone) => app.evaluate(({ app }) => app.getAppMetrics().map(({ pid }) => pid));
-const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
+export const pidsOf = ({ app }: Phone) =>
+  app.evaluate(({ app }) => app.getAppMetrics().map(({ pid }) => pid));
+export const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
 
-/** Proportional set size, so that pages which its processes share count once. */
-export async function megabytesOf(phone: Phone) {
-  const kilobytes = (pid: number) =>
-    Number(/^Pss:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))![1]);
-  return sum((await pidsOf(phone)).map(kilobytes)) / 1000;
-}
+/** Proportional set size, so that pages which processes share count once. */
+export const megabytesIn = (pid: number) =>
+  Number(/^Pss:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))![1]) / 1000;
+
+export const megabytesOf = async (phone: Phone) => sum((await pidsOf(phone)).map(megabytesIn));
 
 /** In percent of one core, for each app. */
 export async function cpuOf(phones: Phone[], seconds: number) {

@@ -34,7 +34,7 @@ async function delayPackets(world: World, roundTripMs: number) {
 
 /** A server, and the data folders of alice and bob, who are contacts. `janusUrl` is the baseline's way in. */
 export async function setStage(roundTripMs = 0) {
-  const world = new World();
+  const world = Object.assign(new World(), { isFrugal: false });
   await using starting = new AsyncDisposableStack();
   const opened = starting.use(world.opened);
   world.displayEnv = opened.use(await startVirtualDisplay()).env;

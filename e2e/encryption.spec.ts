@@ -1,7 +1,7 @@
 import { hears, measurePlayback, sees } from '../src/demo/measure.ts';
-import type { Phone } from '../src/demo/phone.ts';
 import { TEST_SIGNALS } from '../src/demo/synthetic-devices.ts';
 import { eavesdrop } from './hostile/eavesdropper.ts';
+import { sendPlainFrames } from './hostile/plain-frames.ts';
 import { connectCall, expect, expectToReceive, stateOf, test, type World } from './support/world.ts';
 
 const deviceOf = (world: World, handle: string) =>
@@ -9,18 +9,6 @@ const deviceOf = (world: World, handle: string) =>
     async (db) =>
       (await db.selectFrom('devices').select('id').where('handle', '=', handle).executeTakeFirstOrThrow()).id,
   );
-
-/** Turns an app into a peer that sends its frames around the worker. */
-const sendPlainFrames = (phone: Phone) =>
-  phone.page.evaluate(() => {
-    const prototype = RTCRtpSender.prototype as any;
-    const original = prototype.createEncodedStreams;
-    prototype.createEncodedStreams = function () {
-      const { readable, writable } = original.call(this);
-      readable.pipeTo(writable).catch(() => {});
-      return new TransformStream();
-    };
-  });
 
 test(
   'an extra subscriber in the Janus room decodes nothing, and plain frames are not played',

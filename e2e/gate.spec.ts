@@ -13,6 +13,7 @@ import {
   stateOf,
   test,
   viaBridge,
+  watchKeys,
   warning,
   watchCapture,
 } from './support/world.ts';
@@ -194,6 +195,12 @@ test(
       link.post(to, bob.envelope(to, { type: 'ringing' }));
     };
 
+    // Electron's own Ed25519 takes this signature, under this small-order key, for any message.
+    const identity = '01'.padEnd(64, '0');
+    const anyones = impostor.envelope(to, INVITE, { from: { handle: 'bob', device: identity } });
+    inject({ ...anyones, signature: Buffer.from(identity.padEnd(128, '0'), 'hex').toString('base64') });
+    await expect.poll(() => world.appOutput).toContain('"reason":"forged"');
+
     inject(impostor.envelope(to, INVITE));
     await expectBlocked(alice, 'unlistedDevice');
 
@@ -264,14 +271,10 @@ test(
 test('a page that calls the bridge directly cannot get past the gate', async ({ world }) => {
   const liar = await startLiar(world.opened, world.server);
   const { alice, bob } = await world.pair();
-  const keysSeen = await alice.page.evaluateHandle(() => {
-    const keys: unknown[] = [];
-    for (const event of ['ownKey', 'peerKey'])
-      (window as any).pinline.on(event, (key: unknown) => keys.push(key));
-    return keys;
-  });
+  const keysSeen = await watchKeys(alice);
   const phaseIs = (name: string) =>
     expect.poll(async () => (await stateOf(alice)).call?.phase.name).toBe(name);
+  const JANUS = ['media.prepare', 'media.connectJanus', 'media.sendToJanus'];
   const expectRefused = async (...more: string[]) => {
     const callId = (await stateOf(alice)).call.id;
     const extras: Record<string, object> = {
@@ -279,13 +282,7 @@ test('a page that calls the bridge directly cannot get past the gate', async ({ 
       'media.sendToJanus': { message: '{"janus":"create","transaction":"1"}' },
       'media.setConnected': { device: '0'.repeat(64), isConnected: true },
     };
-    for (const name of [
-      ...more,
-      'media.open',
-      'media.connectJanus',
-      'media.sendToJanus',
-      'media.setConnected',
-    ]) {
+    for (const name of [...more, 'media.open', 'media.setConnected']) {
       expect(await viaBridge(alice, name, { callId, ...extras[name] }), name).toEqual({
         ok: false,
         failure: { kind: 'notAllowed' },
@@ -300,25 +297,25 @@ test('a page that calls the bridge directly cannot get past the gate', async ({ 
   await viaBridge(alice, 'call.start', { handle: 'bob', video: true });
   await phaseIs('blocked');
   await viaBridge(alice, 'call.dismiss', {
-    callId: await expectRefused('call.acceptKeys', 'call.retry', 'call.answer'),
+    callId: await expectRefused(...JANUS, 'call.acceptKeys', 'call.retry', 'call.answer'),
   });
   await bob.call('alice');
   await phaseIs('blocked');
-  await expectRefused('call.acceptKeys', 'call.retry', 'call.answer');
+  await expectRefused(...JANUS, 'call.acceptKeys', 'call.retry', 'call.answer');
 
   liar.lies[LOOKUP] = undefined;
   await Bot.plant(world.server, 'bob', 'Tablet');
   await bob.call('alice');
   await phaseIs('keysChanged');
-  await expectRefused('call.answer', 'call.retry');
+  await expectRefused(...JANUS, 'call.answer', 'call.retry');
+  expect(liar.paths.filter((path) => path.startsWith('/janus'))).toEqual([]);
   await alice.button('Accept & continue').click();
   await phaseIs('ringing');
   const callId = await expectRefused();
-  expect(await keysSeen.jsonValue()).toEqual([]);
-  expect(liar.paths.filter((path) => path.startsWith('/janus'))).toEqual([]);
+  expect(await keysSeen()).toEqual([]);
 
   await alice.button('Answer').click();
   await alice.waitUntilInCall();
-  expect(await keysSeen.jsonValue()).toHaveLength(2);
+  expect(await keysSeen()).toHaveLength(2);
   expect((await viaBridge(alice, 'media.open', { callId })).ok).toBe(false);
 });

@@ -32,7 +32,7 @@ const REFUSALS: Record<ServiceName, (alice: Phone, bob: Phone, message: string) 
   },
   async janus(alice, bob, message) {
     await alice.call('bob');
-    await bob.button('Answer').click();
+
     // Where both are refused, the first to find out ends the call for the other.
     const warnings = async () =>
       (await Promise.all([alice, bob].map((phone) => warning(phone).allTextContents()))).join();

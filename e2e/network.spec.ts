@@ -15,6 +15,7 @@ import {
   expect,
   expectToHear,
   expectToReceive,
+  recordConnections,
   test,
   viaBridge,
   warning,
@@ -81,9 +82,13 @@ test('without Janus a call goes directly, and no address is sent before the answ
   const bodies: any[] = [];
   liar.deliver = (message) => (message.payload && bodies.push(JSON.parse(message.payload).body), [message]);
   const { alice, bob } = await world.pair();
+  const connections = await recordConnections(alice);
   await alice.call('bob');
   await expect(callStatus(alice)).toHaveText('Ringing…');
-  expect(bodies.map(({ type }) => type)).toEqual(['invite', 'ringing']);
+  await expect
+    .poll(() => bodies.map(({ type }) => type))
+    .toEqual(['invite', 'ringing', 'prepare', 'prepare']);
+  expect(await connections.evaluate(({ length }) => length)).toBe(0);
   await bob.button('Answer').click();
   await Promise.all([expectToReceive(alice, 'bob'), expectToReceive(bob, 'alice')]);
   expect(bodies.filter(({ sdp }) => sdp?.includes('typ host')).map(({ role }) => role)).toEqual([

@@ -17,6 +17,7 @@ async function shoot(phone: Phone, name: string, colorScheme: 'light' | 'dark' =
 }
 
 test('screenshots', async ({ world }) => {
+  world.isFrugal = false;
   const liar = await startLiar(world.opened, world.server);
   await world.server.start();
   const proxy = desktopProxy(world.home('alice'));

@@ -90,6 +90,8 @@ const TASKS: Record<string, Task> = {
   e2e: (args) => playwright('tests', args),
   'bench-log': (args) => playwright('bench', ['log-reading', ...args]),
   'bench-recovery': (args) => playwright('bench', ['recovery', ...args]),
+  'bench-gate': (args) => playwright('bench', ['gate', ...args]),
+  'bench-endurance': (args) => playwright('bench', ['endurance', ...args]),
   'bench-load': (args) => benchmark('bench/load.ts', args),
   bench: (args) => benchmark('bench/compare.ts', args),
   screenshots: (args) => playwright('screenshots', args),
@@ -111,6 +113,8 @@ function run(name: string, args: string[]): Promise<number> {
 }
 
 process.chdir(PROJECT_ROOT);
+// The tests start the same programs hundreds of times.
+process.env.NODE_COMPILE_CACHE ??= join(PROJECT_ROOT, '.cache', 'compiled');
 try {
   process.exitCode = await run(process.argv[2] ?? '', process.argv.slice(3));
 } catch (error) {

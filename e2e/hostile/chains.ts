@@ -1,14 +1,10 @@
 import 'reflect-metadata';
 import { X509Certificate } from 'node:crypto';
 import * as x509 from '@peculiar/x509';
+import { DAY_MS } from '../../src/core/durations.ts';
 import { PIN_FORMATS, pinOf } from '../../src/core/pinning/pin.ts';
 import { linkOf } from '../../src/net/certificates.ts';
-import {
-  DAY_MS,
-  issueCertificate,
-  type CertificateRequest,
-  type Credential,
-} from '../../src/server/pki/issue.ts';
+import { issueCertificate, type CertificateRequest, type Credential } from '../../src/server/pki/issue.ts';
 
 export const pinFor = ({ certificate }: Credential, format?: unknown) =>
   pinOf(

@@ -23,6 +23,8 @@ export async function startLiar(opened: AsyncDisposableStack, server: TestServer
     lies: {} as Record<string, Lie | undefined>,
     /** Each message on its way to a device becomes the messages that this returns. */
     deliver: (message: any): any[] => [message],
+    /** Requests for these very paths reach the server only when the promise settles. */
+    hold: {} as Record<string, Promise<void> | undefined>,
     paths: [] as string[],
     announce: (message: object) => queues.forEach((send) => send(message)),
   };
@@ -33,6 +35,7 @@ export async function startLiar(opened: AsyncDisposableStack, server: TestServer
     liar.paths.push(path);
     try {
       const body = await text(request);
+      await liar.hold[path];
       const honest = await http(server, path, { token: tokenOf(request.headers), body: body || undefined });
       const lie = Object.entries(liar.lies).find(([start]) => path.startsWith(start))?.[1];
       const told = lie

@@ -19,6 +19,7 @@ import { scratchFolder } from './scratch.ts';
 import { TestServer } from './server.ts';
 
 export { expect };
+export * from './watchers.ts';
 
 export const SIGNALS: Record<string, TestSignal> = {
   ...TEST_SIGNALS,
@@ -26,6 +27,9 @@ export const SIGNALS: Record<string, TestSignal> = {
   carol: { hertz: 860, colour: [60, 180, 80] },
 };
 const NAMES: Record<string, string> = { alice: 'Alice', bob: 'Bob', carol: 'Carol', dave: 'Dave' };
+
+// A quarter of the pixels to draw without a GPU, and fewer wake-ups of the sound threads.
+const FRUGAL_SWITCHES = ['--force-device-scale-factor=0.5', '--audio-buffer-size=1920'];
 
 type Extra = Partial<Pick<LaunchOptions, 'env' | 'switches' | 'channel' | 'script'>> & {
   camera?: Partial<Camera>;
@@ -37,6 +41,8 @@ export class World {
   readonly dir = scratchFolder(this.opened);
   /** What every app has written to its log. */
   appOutput = '';
+  /** Off for pictures and benchmarks. */
+  isFrugal = true;
   server!: TestServer;
   serverAddress = '127.0.0.1';
   keyring!: PrivateKeyring;
@@ -72,11 +78,15 @@ export class World {
         ...env,
       },
       switches: [
-        ...(await syntheticDevices(home, SIGNALS[name] ?? TEST_SIGNALS.bob, camera)),
+        ...(await syntheticDevices(home, SIGNALS[name] ?? TEST_SIGNALS.bob, {
+          framesPerSecond: 6,
+          ...camera,
+        })),
         `--host-resolver-rules=MAP *.test ${this.serverAddress}, MAP *.test. ${this.serverAddress}`,
         '--disable-gpu',
         '--mute-audio',
         '--force-prefers-reduced-motion',
+        ...(this.isFrugal ? FRUGAL_SWITCHES : []),
         ...switches,
       ],
     };
@@ -91,16 +101,28 @@ export class World {
 
   async enrol(handle: string, extra?: Extra) {
     const phone = await this.launch(handle, extra);
-    await phone.join(await this.server.invite(), handle, NAMES[handle] ?? handle);
+    await this.#join(phone, handle);
     return phone;
+  }
+
+  /** Through the bridge, which is much quicker than the forms. Those have tests of their own. */
+  async #join(phone: Phone, handle: string) {
+    const [link] = await Promise.all([this.server.invite(), phone.page.waitForSelector('input, textarea')]);
+    await expectDone(phone, 'invitation.accept', { link, handle, displayName: NAMES[handle] ?? handle });
+    await phone.waitUntilOnline();
   }
 
   /** Starts the server, and makes alice and bob contacts who have stored each other's keys. */
   async pair(forAlice?: Extra) {
-    await this.server.start();
-    const [alice, bob] = await Promise.all([this.enrol('alice', forAlice), this.enrol('bob')]);
-    await alice.requestContact('bob');
-    await bob.acceptContact('alice');
+    const [alice, bob] = await Promise.all([
+      this.launch('alice', forAlice),
+      this.launch('bob'),
+      this.server.start(),
+    ]);
+    await Promise.all([this.#join(alice, 'alice'), this.#join(bob, 'bob')]);
+    await expectDone(alice, 'contacts.request', { handle: 'bob' });
+    await expectDone(bob, 'contacts.accept', { handle: 'alice' });
+    await Promise.all([alice.choose('bob'), bob.choose('alice')]);
     for (const phone of [alice, bob])
       await expect(phone.page.getByText('Keys verified for 1 device')).toBeVisible();
     return { alice, bob };
@@ -154,7 +176,11 @@ export const test = base.extend<
 
 export async function expectToReceive(phone: Phone, from: string, wanted = { sound: true, picture: true }) {
   await expect(async () => {
-    const measured = await measurePlayback(phone.page);
+    const measured = await measurePlayback(
+      phone.page,
+      undefined,
+      wanted.sound && wanted.picture ? 'both' : undefined,
+    );
     const received = { sound: hears(measured, SIGNALS[from]!), picture: sees(measured, SIGNALS[from]!) };
     expect(received, JSON.stringify(measured)).toEqual(wanted);
   }).toPass({ timeout: 25_000, intervals: [0] });
@@ -188,74 +214,20 @@ export async function expectBlocked(phone: Phone, error: string, title = 'Someon
 export const viaBridge = (phone: Phone, name: string, payload: unknown = {}): Promise<any> =>
   phone.page.evaluate(([name, payload]) => (window as any).pinline.request(name, payload), [name, payload]);
 
-export const stateOf = async (phone: Phone) => (await viaBridge(phone, 'app.getState')).value;
+const expectDone = async (phone: Phone, name: string, payload: unknown) =>
+  expect(await viaBridge(phone, name, payload), name).toEqual({ ok: true });
 
-/** Records every track that the page captures from now on. */
-export async function watchCapture(phone: Phone) {
-  const tracks = await phone.page.evaluateHandle(() => {
-    const seen: MediaStreamTrack[] = [];
-    const original = navigator.mediaDevices.getUserMedia.bind(navigator.mediaDevices);
-    navigator.mediaDevices.getUserMedia = async (constraints) => {
-      const stream = await original(constraints);
-      seen.push(...stream.getTracks());
-      return stream;
-    };
-    return seen;
-  });
-  return () => tracks.evaluate((seen) => seen.map(({ kind, readyState }) => `${kind} ${readyState}`));
-}
+export const stateOf = async (phone: Phone) => (await viaBridge(phone, 'app.getState')).value;
 
 export const EVERYDAY = { tag: '@everyday' };
 
 export async function expectToHear(phone: Phone, from: string, { attempts = 15 } = {}) {
   let measured;
   for (let attempt = 0; attempt < attempts; attempt++) {
-    measured = await measurePlayback(phone.page, playersOf(from));
+    measured = await measurePlayback(phone.page, playersOf(from), 'sound');
     if (hears(measured, SIGNALS[from]!)) return;
   }
   throw new Error(`${from} was not heard: ${JSON.stringify(measured)}`);
-}
-
-/** Returns a function that gives what the call's status has said since it was last asked. */
-export async function watchStatuses({ page }: Phone) {
-  const seen = await page.evaluateHandle(() => {
-    const texts = new Set<string>();
-    const note = () =>
-      document.querySelectorAll('.stage [role=status]').forEach(({ textContent }) => texts.add(textContent!));
-    new MutationObserver(note).observe(document.body, {
-      subtree: true,
-      childList: true,
-      characterData: true,
-    });
-    return texts;
-  });
-  return () => seen.evaluate((texts) => [...texts].filter((text) => texts.delete(text)));
-}
-
-/** Returns a function that says whether any video packet reaches the page within a second. */
-export async function watchConnections({ page }: Phone) {
-  const connections = await page.evaluateHandle(() => {
-    const made: RTCPeerConnection[] = [];
-    window.RTCPeerConnection = new Proxy(RTCPeerConnection, {
-      construct: (target, [options]) => made[made.push(new target(options)) - 1]!,
-    });
-    return made;
-  });
-  return () =>
-    connections.evaluate(async (made) => {
-      const count = async () => {
-        const reports = await Promise.all(
-          made.filter((each) => each.connectionState === 'connected').map((each) => each.getStats()),
-        );
-        const streams = reports
-          .flatMap((report) => [...report.values()])
-          .filter(({ type, kind }) => type === 'inbound-rtp' && kind === 'video');
-        return streams.reduce((sum, { packetsReceived }) => sum + packetsReceived, 0);
-      };
-      const before = await count();
-      await new Promise((resolve) => setTimeout(resolve, 1000));
-      return (await count()) > before;
-    });
 }
 
 /** Stands in for the user at the system's dialog, which Playwright cannot reach. `asked` gives its message. */

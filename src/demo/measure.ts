@@ -15,11 +15,20 @@ export const playersOf = (handle: string): typeof PLAYERS => ({
 });
 
 const SILENCE_DECIBELS = -80;
+const LOUD_DECIBELS = -40;
+const MOVING_FRAMES = 3;
 
-/** Watches and listens to what a window plays, for a second and a half, the way its user would. */
-export function measurePlayback(page: Page, players: typeof PLAYERS = PLAYERS): Promise<Measurement> {
+/**
+ * Watches and listens to what a window plays, for a second and a half, the way its user would. With `enough`, it
+ * stops as soon as there has been a loud sound, or that and a moving picture.
+ */
+export function measurePlayback(
+  page: Page,
+  players: typeof PLAYERS = PLAYERS,
+  enough?: 'sound' | 'both',
+): Promise<Measurement> {
   return page.evaluate(
-    async ([selectors, silence]): Promise<Measurement> => {
+    async ([selectors, silence, loud, framesNeeded]): Promise<Measurement> => {
       const audio = document.querySelector<HTMLAudioElement>(selectors.audio);
       const video = document.querySelector<HTMLVideoElement>(selectors.video);
       const context = new AudioContext();
@@ -31,8 +40,10 @@ export function measurePlayback(page: Page, players: typeof PLAYERS = PLAYERS): 
       const canvas = new OffscreenCanvas(32, 1).getContext('2d', { willReadFrequently: true });
       const frames = new Set<string>();
       const result: Measurement = {};
+      const isEnough = (): boolean =>
+        (result.sound?.decibels ?? silence) > loud && frames.size >= framesNeeded;
 
-      for (let sample = 0; sample < 30; sample++) {
+      for (let sample = 0; sample < 30 && !isEnough(); sample++) {
         await new Promise((resolve) => setTimeout(resolve, 50));
         analyser.getFloatFrequencyData(spectrum);
         const decibels = Math.max(...spectrum);
@@ -51,7 +62,12 @@ export function measurePlayback(page: Page, players: typeof PLAYERS = PLAYERS): 
       await context.close();
       return result;
     },
-    [players, SILENCE_DECIBELS] as const,
+    [
+      players,
+      SILENCE_DECIBELS,
+      LOUD_DECIBELS,
+      enough ? { sound: 0, both: MOVING_FRAMES }[enough] : Infinity,
+    ] as const,
   );
 }
 
@@ -60,5 +76,5 @@ export const hears = ({ sound }: Measurement, signal: TestSignal): boolean =>
 
 export const sees = ({ picture }: Measurement, signal: TestSignal): boolean =>
   picture !== undefined &&
-  picture.frames >= 3 &&
+  picture.frames >= MOVING_FRAMES &&
   signal.colour.every((value, channel) => Math.abs(value - (picture.colour[channel] ?? 0)) < 30);

@@ -27,7 +27,7 @@ export function nativeSigner(secretKey: Uint8Array): Signer {
 
 const strictKeys = new Map<string, KeyObject>();
 
-/** Node takes small-order keys, for which anyone can sign, so each key meets the strict rules first. */
+/** Electron's Node takes small-order keys, for which anyone can sign, so each key meets the strict rules first. */
 function strictKey(publicKey: Uint8Array): KeyObject | undefined {
   const name = toHex(publicKey);
   if (!strictKeys.has(name) && isStrictPublicKey(publicKey)) {

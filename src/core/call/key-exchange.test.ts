@@ -31,3 +31,20 @@ test('no key is sealed to a device that the gate did not see', async () => {
     'did not pass the gate',
   );
 });
+
+test('a prepared context serves one key, on either side alone, and only the inputs that it was made from', async () => {
+  const first = { ...key, epoch: 0 };
+  const [sender, receiver] = [await KeyExchange.create('call', alice), await KeyExchange.create('call', bob)];
+  const seal = (to = receiver) => sender.seal(first, gated(bob), bob.device, to.publicKey);
+  const encapsulation = await sender.prepareToSeal(gated(bob), bob.device, receiver.publicKey);
+  await receiver.prepareToOpen(gated(alice), alice.device, encapsulation);
+
+  const restarted = await KeyExchange.create('call', bob);
+  expect(await restarted.open(await seal(restarted), gated(alice), alice.device)).toEqual(first);
+
+  const [prepared, again] = [await seal(), await seal()];
+  expect([prepared, again].map((sealed) => sealed.encapsulation === encapsulation)).toEqual([true, false]);
+  await expect(receiver.open(prepared, gated(carol), carol.device)).rejects.toThrow();
+  for (const sealed of [again, prepared, prepared])
+    expect(await receiver.open(sealed, gated(alice), alice.device)).toEqual(first);
+});

@@ -11,6 +11,8 @@ import { connectToJanus, type JanusHost } from './janus-host.ts';
 
 const RESTART_DELAY_MS = 1000;
 const START_PATIENCE_MS = 15_000;
+// Each member's node makes and removes the room. These lines would also leave a record of every call.
+const ROUTINE_ERRORS = /Room \w+ already exists|No such room/;
 
 /** Runs Janus with its API on loopback, and starts it again whenever it exits. */
 export class JanusProcess implements AsyncDisposable {
@@ -63,7 +65,8 @@ export class JanusProcess implements AsyncDisposable {
     this.#logger.info({ janusPid: child.pid }, 'Janus started');
     if (child.stdout) {
       createInterface(child.stdout).on('line', (line) => {
-        if (/^\[(ERR|FATAL)\]/.test(line)) this.#logger.warn({ janus: line }, 'Janus reported an error');
+        if (/^\[(ERR|FATAL)\]/.test(line) && !ROUTINE_ERRORS.test(line))
+          this.#logger.warn({ janus: line }, 'Janus reported an error');
       });
     }
     child.on('error', (error) => this.#logger.error({ err: error }, 'Janus could not be run'));

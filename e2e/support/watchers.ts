@@ -1,0 +1,72 @@
+// What a page does, seen from inside it.
+import type { Phone } from '../../src/demo/phone.ts';
+
+/** Returns a function that names each media key that has reached the page. */
+export async function watchKeys({ page }: Phone) {
+  const seen = await page.evaluateHandle(() => {
+    const events: string[] = [];
+    for (const event of ['ownKey', 'peerKey']) (window as any).pinline.on(event, () => events.push(event));
+    return events;
+  });
+  return () => seen.jsonValue();
+}
+
+export const recordConnections = ({ page }: Phone) =>
+  page.evaluateHandle(() => {
+    const made: RTCPeerConnection[] = [];
+    window.RTCPeerConnection = new Proxy(RTCPeerConnection, {
+      construct: (target, [options]) => made[made.push(new target(options)) - 1]!,
+    });
+    return made;
+  });
+
+/** Records every track that the page captures from now on. */
+export async function watchCapture(phone: Phone) {
+  const tracks = await phone.page.evaluateHandle(() => {
+    const seen: MediaStreamTrack[] = [];
+    const original = navigator.mediaDevices.getUserMedia.bind(navigator.mediaDevices);
+    navigator.mediaDevices.getUserMedia = async (constraints) => {
+      const stream = await original(constraints);
+      seen.push(...stream.getTracks());
+      return stream;
+    };
+    return seen;
+  });
+  return () => tracks.evaluate((seen) => seen.map(({ kind, readyState }) => `${kind} ${readyState}`));
+}
+
+/** Returns a function that gives what the call's status has said since it was last asked. */
+export async function watchStatuses({ page }: Phone) {
+  const seen = await page.evaluateHandle(() => {
+    const texts = new Set<string>();
+    const note = () =>
+      document.querySelectorAll('.stage [role=status]').forEach(({ textContent }) => texts.add(textContent!));
+    new MutationObserver(note).observe(document.body, {
+      subtree: true,
+      childList: true,
+      characterData: true,
+    });
+    return texts;
+  });
+  return () => seen.evaluate((texts) => [...texts].filter((text) => texts.delete(text)));
+}
+
+/** Returns a function that says whether any video packet reaches the page within a second. */
+export async function watchConnections(phone: Phone) {
+  const connections = await recordConnections(phone);
+  return () =>
+    connections.evaluate(async (made) => {
+      const count = async () => {
+        const reports = await Promise.all(
+          made.filter((each) => each.connectionState === 'connected').map((each) => each.getStats()),
+        );
+        const streams = reports
+          .flatMap((report) => [...report.values()])
+          .filter(({ type, kind }) => type === 'inbound-rtp' && kind === 'video');
+        return streams.reduce((sum, { packetsReceived }) => sum + packetsReceived, 0);
+      };
+      const before = await count();
+      await new Promise((resolve) => setTimeout(resolve, 1000));
+      return (await count()) > before;
+    });
+}
