@@ -76,6 +76,27 @@ test('sockets come back after sleep, pinned again', EVERYDAY, async ({ world }) 
   await alice.waitUntilOnline();
 });
 
+test('a picture whose first key frames are lost still appears', EVERYDAY, async ({ world }) => {
+  const { alice, bob } = await world.pair();
+  await alice.page.evaluate(() => {
+    const prototype = RTCRtpSender.prototype as any;
+    const original = prototype.createEncodedStreams;
+    prototype.createEncodedStreams = function () {
+      const { readable, writable } = original.call(this);
+      let videoFrames = 0;
+      const lossy = new TransformStream({
+        transform(frame, controller) {
+          if (frame.type) videoFrames++;
+          if (frame.type !== 'key' || videoFrames > 10) controller.enqueue(frame);
+        },
+      });
+      return { readable: readable.pipeThrough(lossy), writable };
+    };
+  });
+  await connectCall(alice, bob, 'bob');
+  await expectToReceive(bob, 'alice');
+});
+
 test('without Janus a call goes directly, and no address is sent before the answer', async ({ world }) => {
   world.server.editConfig({ media: { janus: false } });
   const liar = await startLiar(world.opened, world.server);

@@ -78,12 +78,15 @@ test('a caller who sends sound before the answer is not heard, and declining clo
   const [caller, callee] = [await watch(alice), await watch(bob)];
   await alice.call('bob');
   await expect.poll(caller.states).toEqual(['connected', 'connected']);
-  await caller.connections.evaluate(([publisher]) => {
+  await caller.connections.evaluate(async ([publisher]) => {
     const context = new AudioContext();
     const [tone, out] = [new OscillatorNode(context), new MediaStreamAudioDestinationNode(context)];
     tone.connect(out);
     tone.start();
-    return publisher!.getSenders()[0]!.replaceTrack(out.stream.getAudioTracks()[0]!);
+    const sender = publisher!.getSenders()[0]!;
+    // The app would take the track away again, and the collector would end it.
+    Object.assign(sender, { replaceTrack: async () => {}, tone, out });
+    await RTCRtpSender.prototype.replaceTrack.call(sender, out.stream.getAudioTracks()[0]!);
   });
   await expect.poll(caller.soundSent).toBeGreaterThan(40);
   await expect.poll(callee.packetsArrived).toBeGreaterThan(40);

@@ -21,13 +21,11 @@ function Picture({ media, device, kind, track }: PictureProps): ReactNode {
   useEffect(() => {
     const element = frame.current;
     if (!element) return undefined;
-    let isVisible = false;
-    const report = (): void =>
-      media.setDemand(
-        device,
-        kind,
-        isVisible ? (element.clientWidth >= LARGE_FROM_PIXELS ? 'large' : 'small') : undefined,
-      );
+    let isVisible: boolean | undefined;
+    const report = (): void => {
+      const size = element.clientWidth >= LARGE_FROM_PIXELS ? 'large' : 'small';
+      if (isVisible !== undefined) media.setDemand(device, kind, isVisible ? size : undefined);
+    };
     const visibility = new IntersectionObserver((entries) => {
       isVisible = entries.at(-1)?.isIntersecting ?? false;
       report();

@@ -3,6 +3,8 @@ import { Scope } from '../../core/scope.ts';
 import { TRACK_KINDS, type TrackKind } from '../../core/sframe/media-frame.ts';
 import { closeWhenBroken, createConnection, patienceFor, type LinkPorts } from './link.ts';
 
+const ASK_AGAIN_MS = 700;
+
 /** Makes the local offer or answer, and sends candidates to Janus as they are found. */
 export async function describeToJanus(
   connection: RTCPeerConnection,
@@ -43,6 +45,19 @@ export class Subscription {
             : 'video';
       ports.frames.attach(receiver, { direction: 'receive', device, kind });
       ports.onTrack(device, kind, track);
+      if (kind === 'video') this.#insistOnPicture(receiver);
+    });
+  }
+
+  /** Janus forwards nothing of a simulcast stream before a key frame, and asks for one only when it is configured. */
+  #insistOnPicture(receiver: RTCRtpReceiver): void {
+    const waiting = new Scope();
+    this.scope.onClose(() => waiting.close());
+    waiting.every(ASK_AGAIN_MS, () => {
+      if (!this.#ports.hasCameraOn(this.#device) || !this.#ports.demandOf(this.#device).video) return;
+      if (receiver.getSynchronizationSources().length > 0) return waiting.close();
+      this.#configured = '';
+      this.sync();
     });
   }
 
