@@ -83,17 +83,18 @@ test('a picture whose first key frames are lost still appears', EVERYDAY, async 
     const original = prototype.createEncodedStreams;
     prototype.createEncodedStreams = function () {
       const { readable, writable } = original.call(this);
-      let videoFrames = 0;
       const lossy = new TransformStream({
         transform(frame, controller) {
-          if (frame.type) videoFrames++;
-          if (frame.type !== 'key' || videoFrames > 10) controller.enqueue(frame);
+          if (frame.type !== 'key' || (window as any).isMended) controller.enqueue(frame);
         },
       });
       return { readable: readable.pipeThrough(lossy), writable };
     };
   });
   await connectCall(alice, bob, 'bob');
+  await expect(bob.page.getByLabel('Their picture')).toBeAttached();
+  await expectToReceive(bob, 'alice', { sound: true, picture: false });
+  await alice.page.evaluate(() => ((window as any).isMended = true));
   await expectToReceive(bob, 'alice');
 });
 
