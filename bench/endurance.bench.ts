@@ -41,12 +41,29 @@ async function countWhatIsHeld({ server }: World, phone: Phone) {
 const expectMedia = (alice: Phone, bob: Phone) =>
   Promise.all([expectToReceive(alice, 'bob'), expectToReceive(bob, 'alice')]);
 
+/** Drawing a picture to check its colour would leave a copy in Chromium's image cache after every call. */
+const expectDecoding = (...phones: Phone[]) =>
+  Promise.all(
+    phones.map(({ page }) =>
+      page.waitForFunction(
+        () => {
+          const [sound, picture] = ['sound', 'picture'].map((what) =>
+            document.querySelector<any>(`[aria-label="Their ${what}"]`),
+          );
+          return sound?.currentTime > 0 && picture?.getVideoPlaybackQuality().totalVideoFrames >= 3;
+        },
+        undefined,
+        { polling: 50 },
+      ),
+    ),
+  );
+
 test('100 calls in a row', async ({ world }) => {
   test.setTimeout(20 * 60_000);
   const { alice, bob } = await world.pair(WITH_COLLECTOR);
   for (let calls = 1; calls <= 100; calls++) {
     await connectCall(alice, bob, 'bob');
-    await expectMedia(alice, bob);
+    await expectDecoding(alice, bob);
     await bob.button('Hang up').click();
     await alice.button('Close').click();
     if (calls !== 1 && calls % 25 !== 0) continue;

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { measurePlayback } from '../src/demo/measure.ts';
 import { startProgram } from '../src/demo/service.ts';
 import { freeLoopbackPort } from '../src/node/free-port.ts';
 import { stopProcess } from '../src/node/processes.ts';
@@ -76,27 +77,27 @@ test('sockets come back after sleep, pinned again', EVERYDAY, async ({ world }) 
   await alice.waitUntilOnline();
 });
 
-test('a picture whose first key frames are lost still appears', EVERYDAY, async ({ world }) => {
-  const { alice, bob } = await world.pair();
-  await alice.page.evaluate(() => {
-    const prototype = RTCRtpSender.prototype as any;
-    const original = prototype.createEncodedStreams;
-    prototype.createEncodedStreams = function () {
-      const { readable, writable } = original.call(this);
-      const lossy = new TransformStream({
-        transform(frame, controller) {
-          if (frame.type !== 'key' || (window as any).isMended) controller.enqueue(frame);
-        },
-      });
-      return { readable: readable.pipeThrough(lossy), writable };
-    };
-  });
-  await connectCall(alice, bob, 'bob');
-  await expect(bob.page.getByLabel('Their picture')).toBeAttached();
-  await expectToReceive(bob, 'alice', { sound: true, picture: false });
-  await alice.page.evaluate(() => ((window as any).isMended = true));
-  await expectToReceive(bob, 'alice');
-});
+test(
+  'a picture that is hidden and shown again returns, though Janus reorders requests',
+  EVERYDAY,
+  async ({ world }) => {
+    const liar = await startLiar(world.opened, world.server);
+    const { alice, bob } = await world.pair();
+    await connectCall(alice, bob, 'bob');
+    await expectToReceive(bob, 'alice');
+    const held: (() => void)[] = [];
+    liar.forward = (text, send) =>
+      text.includes('"send":false,"substream"') ? void held.push(send) : send();
+    await bob.button('Settings').click();
+    await expect.poll(() => held).toHaveLength(1);
+    await bob.button('Back to the call').click();
+    await expectToReceive(bob, 'alice');
+    held[0]!();
+    // A whole measurement, so that the late request has had its effect.
+    await measurePlayback(bob.page);
+    await expectToReceive(bob, 'alice');
+  },
+);
 
 test('without Janus a call goes directly, and no address is sent before the answer', async ({ world }) => {
   world.server.editConfig({ media: { janus: false } });

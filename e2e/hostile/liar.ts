@@ -25,6 +25,8 @@ export async function startLiar(opened: AsyncDisposableStack, server: TestServer
     deliver: (message: any): any[] => [message],
     /** Requests for these very paths reach the server only when the promise settles. */
     hold: {} as Record<string, Promise<void> | undefined>,
+    /** Each message from a device goes on when this says so. */
+    forward: (_text: string, send: () => void) => send(),
     paths: [] as string[],
     announce: (message: object) => queues.forEach((send) => send(message)),
   };
@@ -60,7 +62,7 @@ export async function startLiar(opened: AsyncDisposableStack, server: TestServer
       .on('close', () => client.terminate())
       .on('error', () => {});
     client
-      .on('message', (data) => upstream.send(String(data)))
+      .on('message', (data) => liar.forward(String(data), () => upstream.send(String(data))))
       .on('close', () => upstream.terminate())
       .on('error', () => {});
     upstream.on('message', (data: Buffer) => {

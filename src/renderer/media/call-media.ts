@@ -1,5 +1,4 @@
 import { carriesMedia } from '../../core/call/machine.ts';
-import type { MemberStatus } from '../../core/call/message.ts';
 import type { LinkQuality } from '../../core/call/quality.ts';
 import type { CallView } from '../../core/protocol/app-state.ts';
 import type { Events, MediaPlan } from '../../core/protocol/ipc.ts';
@@ -177,7 +176,6 @@ export class CallMedia {
       local: () => this.state.get().local,
       peers: () => Object.keys(this.state.get().peers),
       demandOf: (device) => this.#demands.get(device) ?? this.#firstDemand(device),
-      hasCameraOn: (device) => this.#statusOf(device)?.camera ?? false,
       onTrack: (device, kind, track) =>
         this.#updatePeer(device, ({ tracks }) => ({ tracks: { ...tracks, [kind]: track } })),
       onConnectionChange: () => this.#reportConnections(),
@@ -188,10 +186,6 @@ export class CallMedia {
       const link = (this.#link = new DirectLink(ports, device, this.#call.direction === 'outgoing'));
       if (this.#earlySession) link.receive(this.#earlySession);
     }
-  }
-
-  #statusOf(device: string): MemberStatus | undefined {
-    return this.#call.members.find((member) => member.device === device)?.status;
   }
 
   #announce(): void {
@@ -224,7 +218,7 @@ export class CallMedia {
     if (this.#scope.isClosed()) return;
     for (const [device, peer] of Object.entries(this.state.get().peers)) {
       const connection = this.#link?.connectionOf(device);
-      const expectsSound = this.#statusOf(device)?.microphone;
+      const expectsSound = this.#call.members.find((member) => member.device === device)?.status?.microphone;
       const isConnected =
         connection !== undefined && !(expectsSound && this.#receptions.get(connection)?.isStalled);
       if (!this.#withKey.has(device) || isConnected === (peer.link === 'connected')) continue;

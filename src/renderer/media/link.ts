@@ -17,8 +17,6 @@ export interface LinkPorts {
   /** The devices to receive from. */
   peers: () => string[];
   demandOf: (device: string) => Demand;
-  /** Whether the device says that its camera is on. */
-  hasCameraOn: (device: string) => boolean;
   onTrack: (device: string, kind: TrackKind, track: MediaStreamTrack) => void;
   onConnectionChange: () => void;
 }

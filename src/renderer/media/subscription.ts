@@ -3,8 +3,6 @@ import { Scope } from '../../core/scope.ts';
 import { TRACK_KINDS, type TrackKind } from '../../core/sframe/media-frame.ts';
 import { closeWhenBroken, createConnection, patienceFor, type LinkPorts } from './link.ts';
 
-const ASK_AGAIN_MS = 700;
-
 /** Makes the local offer or answer, and sends candidates to Janus as they are found. */
 export async function describeToJanus(
   connection: RTCPeerConnection,
@@ -28,6 +26,7 @@ export class Subscription {
   readonly #kindOfMid = new Map<string, TrackKind>();
   #handle: RoomHandle | undefined;
   #configured = '';
+  #isConfiguring = false;
 
   constructor(ports: LinkPorts, device: string, feed: string) {
     this.feed = feed;
@@ -45,19 +44,6 @@ export class Subscription {
             : 'video';
       ports.frames.attach(receiver, { direction: 'receive', device, kind });
       ports.onTrack(device, kind, track);
-      if (kind === 'video') this.#insistOnPicture(receiver);
-    });
-  }
-
-  /** Janus forwards nothing of a simulcast stream before a key frame, and asks for one only when it is configured. */
-  #insistOnPicture(receiver: RTCRtpReceiver): void {
-    const waiting = new Scope();
-    this.scope.onClose(() => waiting.close());
-    waiting.every(ASK_AGAIN_MS, () => {
-      if (!this.#ports.hasCameraOn(this.#device) || !this.#ports.demandOf(this.#device).video) return;
-      if (receiver.getSynchronizationSources().length > 0) return waiting.close();
-      this.#configured = '';
-      this.sync();
     });
   }
 
@@ -99,8 +85,16 @@ export class Subscription {
             },
           ],
     );
-    if (!this.#handle || JSON.stringify(streams) === this.#configured) return;
+    // One at a time: Janus hands requests to a pool of threads, so a later one can overtake an earlier one.
+    if (!this.#handle || this.#isConfiguring || JSON.stringify(streams) === this.#configured) return;
     this.#configured = JSON.stringify(streams);
-    this.#handle.send({ request: 'configure', streams }).catch(() => this.scope.close());
+    this.#isConfiguring = true;
+    this.#handle.send({ request: 'configure', streams }).then(
+      () => {
+        this.#isConfiguring = false;
+        this.sync();
+      },
+      () => this.scope.close(),
+    );
   }
 }
