@@ -1,6 +1,3 @@
-import { ownsDevice } from '../../core/call/gate.ts';
-import { Handshake } from '../../core/call/handshake.ts';
-import { KeyExchange } from '../../core/call/key-exchange.ts';
 import {
   advance,
   awaitsRetry,
@@ -15,33 +12,21 @@ import {
   type Step,
 } from '../../core/call/machine.ts';
 import { RING_TIMEOUT_MS, type Screening } from '../../core/call/member.ts';
-import type { BodyOf, CallBody, CallMessage } from '../../core/call/message.ts';
+import type { BodyOf, CallMessage } from '../../core/call/message.ts';
 import { outcomeOf } from '../../core/call/outcome.ts';
-import { reasonForOtherDevices } from '../../core/call/roster.ts';
 import type { CallView, DeviceState } from '../../core/protocol/app-state.ts';
 import type { MediaPlan } from '../../core/protocol/ipc.ts';
 import { Scope } from '../../core/scope.ts';
 import { activeKeys } from '../../core/transparency/key-history.ts';
 import type { ProvenKeys } from '../../core/transparency/lookup.ts';
-import { randomId } from '../../node/random-id.ts';
 import { inBackground, NotAllowed, Unreachable } from '../failures.ts';
-import { sendCallMessage, type CallServices } from './call-services.ts';
+import type { CallServices } from './call-services.ts';
+import { FirstPeer, known, type CallSetup } from './first-peer.ts';
 import { MediaLink } from './media-link.ts';
 import { MediaRoute } from './media-route.ts';
 import { acceptKeys, problemOf, screen } from './screening.ts';
 
-// Both windows show the ringing first.
-const PREPARE_AFTER_MS = 50;
-
-export interface CallSetup {
-  id: string;
-  peer: string;
-  video: boolean;
-  /** For an incoming call: what was sent, and by which device. */
-  invite?: BodyOf<'invite'> & { messageId: string; device: string; checkpoint: string | undefined };
-  /** The user has already pressed Call for this very person. */
-  answersItself?: boolean;
-}
+export type { CallSetup };
 
 /** Carries out what the state machine decides for this device's part in one call. Its scope holds every timer and socket. */
 export class Call {
@@ -53,13 +38,10 @@ export class Call {
   readonly #scope = new Scope();
   readonly #startedAt = Date.now();
   readonly #route: MediaRoute;
-  readonly #ringingDevices = new Set<string>();
+  readonly #first: FirstPeer;
   #video: boolean;
   #phase: CallPhase = FIRST_STEP.phase;
-  /** The device at the other end of the first invite. */
-  #remote: { device: string; exchangeKey: string } | undefined;
   #shownKeys: ProvenKeys | undefined;
-  #gated: Handshake | undefined;
   #media: MediaLink | undefined;
   #connectedAt: number | undefined;
   #hasInvited = false;
@@ -71,7 +53,7 @@ export class Call {
     this.#services = services;
     this.#setup = setup;
     this.#video = setup.video;
-    this.#remote = setup.invite;
+    this.#first = new FirstPeer(services, setup, this.#scope);
     this.#direction = setup.invite ? 'incoming' : 'outgoing';
     this.#onChange = onChange;
     this.#route = new MediaRoute(services, setup.id, this.#scope);
@@ -80,7 +62,7 @@ export class Call {
   get view(): CallView {
     const { id, peer, invite } = this.#setup;
     const members = this.#media?.roster.view ?? [];
-    const isFirstPair = members.length === 1 && members[0]?.device === this.#remote?.device;
+    const isFirstPair = members.length === 1 && members[0]?.device === this.#first.device;
     return {
       id,
       peer,
@@ -92,7 +74,7 @@ export class Call {
       phase: this.#phase,
       isHeld: this.#isHeld,
       via: this.#route.via,
-      code: isFirstPair ? this.#gated?.codes.code : undefined,
+      code: isFirstPair ? this.#first.handshake.codes.code : undefined,
     };
   }
 
@@ -119,11 +101,10 @@ export class Call {
   }
 
   get #expected(): string[] {
-    const device = this.#remote?.device;
-    if (!device) return [...this.#ringingDevices];
-    if (this.#media) return this.#media.roster.present.some((each) => each.device === device) ? [device] : [];
-    // The host of a running call is sending already, and even the rhythm of that is not for a guest who has yet to answer.
-    return this.#setup.invite?.others.length === 0 ? [device] : [];
+    const { device, likelyDevices } = this.#first;
+    return this.#media
+      ? this.#media.roster.present.map((each) => each.device).filter((each) => each === device)
+      : likelyDevices;
   }
 
   start(): void {
@@ -176,16 +157,15 @@ export class Call {
   /** The message is fresh, signed by `from.device`, and names this call. */
   async receive(message: CallMessage): Promise<void> {
     const { from, body, checkpoint } = message;
-    const isFromFirstPeer = from.handle === this.#setup.peer && this.#listensTo(from.device);
+    const isFromFirstPeer = this.#first.owns(from);
     if (!isFromFirstPeer && !this.#media) return;
     if (this.#phase.name === 'calling' || body.type === 'accept' || body.type === 'hello')
       await this.#hear(checkpoint);
     if (body.type === 'reveal' && isFromFirstPeer) this.#finishCode(body.nonce);
     else if (this.#media) await this.#media.receive(message);
-    else if (body.type === 'prepare' && this.#gated)
-      this.#sendPrepared(from.device, this.#gated.receive(from.device, body));
+    else if (body.type === 'prepare') this.#first.prepare(from.device, body);
     else if (body.type === 'ringing') {
-      this.#ringingDevices.add(from.device);
+      this.#first.noteRinging(from.device);
       this.dispatch({ type: 'peerRinging' });
     } else if (body.type === 'accept' || body.type === 'end') this.#settleRinging(from.device, body);
   }
@@ -216,33 +196,17 @@ export class Call {
   }
 
   #settleRinging(device: string, body: BodyOf<'accept' | 'end'>): void {
-    const isCalling = this.#phase.name === 'calling';
-    for (const { id } of isCalling
-      ? known(this.#gated).peer.devices.filter((each) => each.id !== device)
-      : []) {
-      this.#send({ type: 'end', reason: reasonForOtherDevices(body) }, id);
-    }
-    if (body.type === 'end') this.dispatch({ type: 'peerEnded', reason: body.reason });
-    else if (isCalling) {
-      const { codes } = known(this.#gated);
-      this.#remote = { device, exchangeKey: body.exchangeKey };
-      codes.finishAsCaller({ ...this.#remote, nonce: body.nonce });
-      this.#send({ type: 'reveal', nonce: codes.nonce });
-      this.dispatch({ type: 'peerAccepted' });
-    }
+    if (this.#phase.name === 'calling') this.#first.settle(device, body);
+    this.dispatch(
+      body.type === 'end' ? { type: 'peerEnded', reason: body.reason } : { type: 'peerAccepted' },
+    );
   }
 
   #finishCode(nonce: string): void {
     const { invite } = this.#setup;
     if (!invite || !this.#media) return;
-    if (known(this.#gated).codes.finishAsCallee({ ...invite, nonce }, invite.commitment)) this.#onChange();
+    if (this.#first.handshake.codes.finishAsCallee({ ...invite, nonce }, invite.commitment)) this.#onChange();
     else this.dispatch({ type: 'mediaFailed' });
-  }
-
-  /** Until someone answers, any of the callee's gated devices may speak; then only that one. */
-  #listensTo(device: string): boolean {
-    if (this.#remote) return device === this.#remote.device;
-    return this.#gated !== undefined && ownsDevice(this.#gated.peer, device);
   }
 
   #take({ phase, effects }: Step): void {
@@ -264,15 +228,15 @@ export class Call {
       case 'sendInvite':
         return this.#invite();
       case 'sendRinging':
-        return this.#ring();
+        return this.#first.sendRinging(() => this.#phase.name === 'ringing');
       case 'sendAccept':
-        return this.#send(known(this.#gated).accept());
+        return this.#first.send(this.#first.handshake.accept());
       case 'startMedia':
         return this.#startMedia();
       case 'sendEnd':
         return this.#media
           ? this.#media.roster.leave(effect.reason)
-          : this.#send({ type: 'end', reason: effect.reason });
+          : this.#first.send({ type: 'end', reason: effect.reason });
     }
   }
 
@@ -283,9 +247,7 @@ export class Call {
       this.#shownKeys = screening.keys;
       this.dispatch({ type: 'keysChanged', change: screening.change });
     } else {
-      const { self, spareKeyPair } = this.#services;
-      const exchange = await KeyExchange.create(this.id, self, spareKeyPair.take());
-      this.#gated = new Handshake(this.id, self, screening.peer, exchange, randomId());
+      await this.#first.passGate(screening.peer);
       this.dispatch({ type: 'gatePassed' });
     }
   }
@@ -294,27 +256,11 @@ export class Call {
     const { api, signaling } = this.#services;
     // A contact can be reached without the server's record of the call, which only media needs.
     this.#hasInvited = signaling.isOnline;
-    if (this.#hasInvited) this.#send(known(this.#gated).invite(this.#video, []));
+    if (this.#hasInvited) this.#first.send(this.#first.handshake.invite(this.#video, []));
     this.#startRingTimer();
     await api.createCall(this.id, this.#setup.peer);
     if (this.isFinished || !this.#hasInvited) await api.leaveCall(this.id);
     if (!this.#hasInvited) throw new Unreachable('signaling is offline');
-  }
-
-  #ring(): void {
-    const { device, exchangeKey } = known(this.#remote);
-    this.#send({ type: 'ringing' });
-    this.#scope.after(PREPARE_AFTER_MS, () => {
-      if (this.#phase.name === 'ringing')
-        this.#sendPrepared(device, known(this.#gated).prepareFor(device, exchangeKey));
-    });
-  }
-
-  #sendPrepared(device: string, preparing: Promise<CallBody | undefined>): void {
-    inBackground(
-      'preparing keys',
-      preparing.then((body) => body && !this.isFinished && this.#send(body, device)),
-    );
   }
 
   #startRingTimer(): void {
@@ -322,21 +268,17 @@ export class Call {
   }
 
   #startMedia(): void {
-    const [gated, { device, exchangeKey }] = [known(this.#gated), known(this.#remote)];
+    const { handshake, holder } = this.#first;
     this.#media = new MediaLink(this.#services, {
       callId: this.id,
       scope: this.#scope,
       route: this.#route,
-      exchange: gated.exchange,
-      inviteFor: (others) => gated.invite(this.#video, others),
+      exchange: handshake.exchange,
+      inviteFor: (others) => handshake.invite(this.#video, others),
       onChange: this.#onChange,
       onEmpty: (reason) => this.dispatch({ type: 'peerEnded', reason }),
     });
-    this.#media.roster.admitFirst({ peer: gated.peer, device, exchangeKey }, this.#direction === 'outgoing');
-  }
-
-  #send(body: CallBody, device = this.#remote?.device): void {
-    sendCallMessage(this.#services, this.id, { handle: this.#setup.peer, device }, body);
+    this.#media.roster.admitFirst(holder, this.#direction === 'outgoing');
   }
 
   #block(error: unknown): void {
@@ -350,8 +292,8 @@ export class Call {
     // A person's devices share one place in the call, so one that only rang must not give it up.
     const heldAPlace =
       this.#hasInvited || (this.#media && !(last.name === 'ended' && last.reason === 'answeredElsewhere'));
+    [this.#media, this.#isHeld] = [undefined, false];
     this.#scope.close();
-    [this.#gated, this.#media, this.#isHeld] = [undefined, undefined, false];
     if (heldAPlace) inBackground('leaving a call', api.leaveCall(id));
     if (this.#isSuperseded) return;
     const outcome = outcomeOf(this.#direction, last, this.#connectedAt !== undefined);
@@ -366,10 +308,4 @@ export class Call {
       seconds,
     });
   }
-}
-
-/** For what the state machine's order of phases guarantees. */
-function known<T>(value: T | undefined): T {
-  if (value === undefined) throw new Error('a call step ran out of order');
-  return value;
 }

@@ -2,7 +2,8 @@ import { MicOff } from 'lucide-react';
 import { useEffect, useRef, type ReactNode } from 'react';
 import type { MemberView } from '../../core/call/member.ts';
 import { text } from '../../core/text/en.ts';
-import type { CallMedia, PeerMedia } from '../media/call-media.ts';
+import type { CallMedia } from '../media/call-media.ts';
+import type { PeerMedia } from '../media/peers.ts';
 import { Portrait, type Person } from '../widgets/Avatar.tsx';
 import { TrackPlayer } from './TrackPlayer.tsx';
 

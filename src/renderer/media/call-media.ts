@@ -1,43 +1,26 @@
 import { carriesMedia } from '../../core/call/machine.ts';
-import type { LinkQuality } from '../../core/call/quality.ts';
 import type { CallView } from '../../core/protocol/app-state.ts';
 import type { Events, MediaPlan } from '../../core/protocol/ipc.ts';
 import type { Settings } from '../../core/protocol/settings.ts';
 import { Scope } from '../../core/scope.ts';
-import type { TrackKind } from '../../core/sframe/media-frame.ts';
 import { bridge, demand, tell } from '../bridge.ts';
 import { Observable } from '../observable.ts';
 import { DirectLink, type Session } from './direct-link.ts';
 import { FrameCrypto } from './frame-crypto.ts';
 import type { Demand, Link, LinkPorts } from './link.ts';
 import { LocalDevices, NOTHING_WANTED, type LocalState } from './local-devices.ts';
-import { Reception } from './reception.ts';
-import { Speakers } from './speakers.ts';
+import { Peers, type PeersState } from './peers.ts';
 
-const SAMPLE_MS = 1000;
-const LISTEN_MS = 150;
+// The window shows the call before the way to Janus is built.
 const RING_FIRST_MS = 50;
 const SOUND_FIRST_MS = 300;
+// From the first frame that is decrypted until it plays.
 const DECODE_MS = 40;
 
-export interface PeerMedia {
-  tracks: Partial<Record<TrackKind, MediaStreamTrack>>;
-  undecryptable: Partial<Record<TrackKind, boolean>>;
-  link: 'connecting' | 'connected' | 'reconnecting';
-  isSpeaking: boolean;
-  quality?: LinkQuality;
-}
-
-const NEW_PEER: PeerMedia = { tracks: {}, undecryptable: {}, link: 'connecting', isSpeaking: false };
-
-export interface MediaState {
+export interface MediaState extends PeersState {
   /** The camera and the call's screen leave the processor to the sound for a moment after the answer. */
   isUnderWay: boolean;
   local: LocalState;
-  /** By device, for those who are expected or whose key has arrived. */
-  peers: Record<string, PeerMedia>;
-  /** Changes only when the one who has the floor falls silent. */
-  speaker?: string;
 }
 
 /** Everything that the page opens for one call. Until the answer that is only the way to Janus. `close` releases all of it. */
@@ -47,19 +30,27 @@ export class CallMedia {
   readonly #scope = new Scope();
   readonly #frames: FrameCrypto;
   readonly #demands = new Map<string, Demand>();
-  readonly #receptions = new WeakMap<RTCPeerConnection, Reception>();
-  readonly #withKey = new Set<string>();
+  readonly #peers: Peers;
   #call: CallView;
   #link: Link | undefined;
-  #speakers: Speakers | undefined;
   #isAnswered = false;
   #earlySession: Session | undefined;
   #announced = '';
 
   constructor(call: CallView, settings: () => Settings) {
     this.#call = call;
+    this.#peers = new Peers({
+      scope: this.#scope,
+      connectionOf: (device) => this.#link?.connectionOf(device),
+      expectsSound: (device) =>
+        this.#call.members.find((member) => member.device === device)?.status?.microphone ?? false,
+      onChange: (state) => this.#update(state),
+      onListChange: () => this.#link?.sync(),
+      onConnected: (device, isConnected) =>
+        tell('media.setConnected', { callId: call.id, device, isConnected }),
+    });
     this.#frames = new FrameCrypto(this.#scope, ({ device, kind, decrypting }) => {
-      this.#updatePeer(device, ({ undecryptable }) => ({
+      this.#peers.update(device, ({ undecryptable }) => ({
         undecryptable: { ...undecryptable, [kind]: !decrypting },
       }));
       this.#getUnderWayOnceSoundFlows();
@@ -78,7 +69,7 @@ export class CallMedia {
   follow(call: CallView): void {
     this.#call = call;
     if (!this.#isAnswered && carriesMedia(call.phase)) this.#start();
-    this.#listPeers();
+    this.#peers.expect(call.expected);
     this.devices.setSuspended(call.isHeld);
     this.#announce();
   }
@@ -105,14 +96,11 @@ export class CallMedia {
     });
     on('peerKey', ({ device, key }) => {
       this.#frames.addPeerKey(device, key);
-      if (this.#withKey.add(device).size > 1) this.#listenForSpeakers();
-      this.#listPeers();
-      this.#reportConnections();
+      this.#peers.gainKey(device);
     });
     on('peerGone', ({ device }) => {
       this.#frames.forgetPeer(device);
-      this.#withKey.delete(device);
-      this.#listPeers();
+      this.#peers.loseKey(device);
     });
     on('peerSession', ({ session }) => {
       if (this.#link instanceof DirectLink) this.#link.receive(session);
@@ -122,15 +110,8 @@ export class CallMedia {
 
   /** Before its tile is on screen, so that the first key frame is not lost. */
   #firstDemand(device: string): Demand {
-    return this.#call.video && this.#call.expected.includes(device) ? { video: 'large' } : {};
-  }
-
-  #listPeers(): void {
-    const { peers } = this.state.get();
-    const devices = [...new Set([...this.#call.expected, ...this.#withKey])];
-    if (devices.join() === Object.keys(peers).join()) return;
-    this.#update({ peers: Object.fromEntries(devices.map((device) => [device, peers[device] ?? NEW_PEER])) });
-    this.#link?.sync();
+    const { video, expected, members } = this.#call;
+    return video && members.length <= 1 && expected.includes(device) ? { video: 'large' } : {};
   }
 
   async #prepare(): Promise<void> {
@@ -145,7 +126,6 @@ export class CallMedia {
     this.#isAnswered = true;
     this.devices.want('audio', true);
     this.#scope.after(SOUND_FIRST_MS, () => this.#getUnderWay());
-    this.#scope.every(SAMPLE_MS, () => void this.#sample());
     // The main process ends a call whose media cannot be opened, and says why.
     demand('media.open', { callId: this.#call.id })
       .then((plan) => this.#connect(plan))
@@ -174,11 +154,11 @@ export class CallMedia {
       plan,
       frames: this.#frames,
       local: () => this.state.get().local,
-      peers: () => Object.keys(this.state.get().peers),
+      peers: () => this.#peers.devices,
       demandOf: (device) => this.#demands.get(device) ?? this.#firstDemand(device),
       onTrack: (device, kind, track) =>
-        this.#updatePeer(device, ({ tracks }) => ({ tracks: { ...tracks, [kind]: track } })),
-      onConnectionChange: () => this.#reportConnections(),
+        this.#peers.update(device, ({ tracks }) => ({ tracks: { ...tracks, [kind]: track } })),
+      onConnectionChange: () => this.#peers.reportConnections(),
     };
     if (plan.via === 'janus') this.#link = new JanusLink(ports);
     else {
@@ -200,55 +180,6 @@ export class CallMedia {
     const summary = JSON.stringify([devices, this.#call.isHeld]);
     if (summary !== this.#announced) tell('media.setDevices', { callId: this.#call.id, ...devices });
     this.#announced = summary;
-  }
-
-  async #sample(): Promise<void> {
-    for (const device of [...this.#withKey]) {
-      const connection = this.#link?.connectionOf(device);
-      if (!connection) continue;
-      const reception = this.#receptions.get(connection) ?? new Reception(connection);
-      this.#receptions.set(connection, reception);
-      const quality = await reception.sample().catch(() => undefined);
-      this.#updatePeer(device, () => ({ quality }));
-    }
-    this.#reportConnections();
-  }
-
-  #reportConnections(): void {
-    if (this.#scope.isClosed()) return;
-    for (const [device, peer] of Object.entries(this.state.get().peers)) {
-      const connection = this.#link?.connectionOf(device);
-      const expectsSound = this.#call.members.find((member) => member.device === device)?.status?.microphone;
-      const isConnected =
-        connection !== undefined && !(expectsSound && this.#receptions.get(connection)?.isStalled);
-      if (!this.#withKey.has(device) || isConnected === (peer.link === 'connected')) continue;
-      this.#updatePeer(device, () => ({ link: isConnected ? 'connected' : 'reconnecting' }));
-      tell('media.setConnected', { callId: this.#call.id, device, isConnected });
-    }
-  }
-
-  #listenForSpeakers(): void {
-    if (this.#speakers) return;
-    const speakers = (this.#speakers = new Speakers(this.#scope));
-    this.#scope.every(LISTEN_MS, () => this.#findSpeakers(speakers));
-  }
-
-  #findSpeakers(speakers: Speakers): void {
-    const { peers, speaker = '' } = this.state.get();
-    for (const [device, peer] of Object.entries(peers)) {
-      const isSpeaking = this.#withKey.size > 1 && speakers.isSpeaking(device, peer.tracks.audio);
-      if (isSpeaking !== peer.isSpeaking) this.#updatePeer(device, () => ({ isSpeaking }));
-    }
-    const next = peers[speaker]?.isSpeaking
-      ? undefined
-      : Object.keys(peers).find((device) => peers[device]?.isSpeaking);
-    if (next) this.#update({ speaker: next });
-  }
-
-  #updatePeer(device: string, change: (peer: PeerMedia) => Partial<PeerMedia>): void {
-    const { peers } = this.state.get();
-    const peer = peers[device];
-    if (peer) this.#update({ peers: { ...peers, [device]: { ...peer, ...change(peer) } } });
   }
 
   #update(change: Partial<MediaState>): void {
