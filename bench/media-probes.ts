@@ -30,8 +30,8 @@ export async function probeMedia({ page }: Phone) {
       return times.map((time) => time + clockOffset);
     }
 
-    const { getUserMedia } = MediaDevices.prototype;
-    MediaDevices.prototype.getUserMedia = async function (constraints) {
+    const { getUserMedia } = navigator.mediaDevices;
+    navigator.mediaDevices.getUserMedia = async function (constraints) {
       const stream = await getUserMedia.call(this, constraints);
       tracks.mouth ??= stream.getAudioTracks()[0];
       return stream;
