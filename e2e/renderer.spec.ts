@@ -102,7 +102,10 @@ test('the bridge parses every payload, serves only the app’s own page, and sho
   const publicKey = await world.server.withDatabase((db) =>
     db.selectFrom('devices').select('id').where('handle', '=', 'alice').executeTakeFirstOrThrow(),
   );
-  expect(JSON.stringify(await stateOf(alice)).match(/[\w+/-]{40,}/g)).toEqual([publicKey.id]);
+  // The device appears in the state once the log has been read.
+  await expect
+    .poll(async () => JSON.stringify(await stateOf(alice)).match(/[\w+/-]{40,}/g))
+    .toEqual([publicKey.id]);
 
   const fromAnotherWindow = await alice.app.evaluate(
     async ({ BrowserWindow }, preload) => {
