@@ -7,7 +7,7 @@ import type { Open } from './serve-window.ts';
 import { appIcon } from './shell/desktop.ts';
 import { listenForLinks } from './shell/links.ts';
 import { lockDown } from './shell/lockdown.ts';
-import { createPageSession, declarePageScheme, PAGE_URL } from './shell/page-session.ts';
+import { createPageSession, declarePageScheme, firstScriptServed, PAGE_URL } from './shell/page-session.ts';
 import { asksForRemoteDebugging } from './shell/switches.ts';
 import { createWindow, installMenu } from './shell/window.ts';
 
@@ -23,7 +23,8 @@ async function run(): Promise<Open> {
   const session = createPageSession(join(__dirname, '../renderer'));
   const window = createWindow(session, join(__dirname, '../preload/index.cjs'), appIcon());
   const loading = window.loadURL(PAGE_URL);
-  // Most of the code loads while Chromium starts the page's process. It is a `require`, so no request can come first.
+  // Most of the main process's code loads while the page runs its own.
+  await Promise.race([firstScriptServed(session), loading]);
   return (await import('./serve-window.ts')).serveWindow(window, loading);
 }
 

@@ -12,7 +12,10 @@ export async function followMainProcess(): Promise<void> {
     if (state) appState.set({ ...state, ...change });
     else early = { ...early, ...change };
   });
-  const first = await demand('app.getState', {});
+  // A main process that has yet to load its handlers is heard from as soon as it has.
+  const heard = new Promise((resolve) => bridge.on('state', resolve));
+  const ask = (): Promise<AppState> => demand('app.getState', {});
+  const first = await ask().catch(() => heard.then(ask));
   appState.set({ ...first, ...early });
 }
 

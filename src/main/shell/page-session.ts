@@ -64,6 +64,15 @@ export function createPageSession(pageFolder: string): Session {
   return session;
 }
 
+export const firstScriptServed = ({ webRequest }: Session): Promise<void> =>
+  new Promise((resolve) =>
+    webRequest.onCompleted(({ resourceType }) => {
+      if (resourceType !== 'script') return;
+      webRequest.onCompleted(null);
+      resolve();
+    }),
+  );
+
 /** From now on the page may capture whenever `capture` says so. */
 export function allowCapture(session: Session, capture: CapturePolicy): void {
   session.setPermissionRequestHandler((_contents, permission, answer, details) => {
