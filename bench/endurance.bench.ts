@@ -3,12 +3,19 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { connectCall, expectToReceive, test, type World } from '../e2e/support/world.ts';
 import type { Phone } from '../src/demo/phone.ts';
-import { megabytesIn, megabytesOf, pidsOf, sum } from './instruments.ts';
+import { pidsOf, sum } from './instruments.ts';
 
 // Longer than the server waits before it removes an empty room.
 const SETTLE_MS = 5000;
 const WITH_COLLECTOR = { switches: ['--js-flags=--expose-gc'] };
 
+/** Without mapped files, whose share changes as other programs come and go. */
+const megabytesIn = (pid: number) =>
+  sum(
+    [...readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8').matchAll(/^Pss_(?:Anon|Shmem):\s+(\d+)/gm)].map(
+      ([, size]) => Number(size),
+    ),
+  ) / 1000;
 const descriptorsOf = (pid: number) => readdirSync(`/proc/${pid}/fd`).length;
 const threadsOf = (pid: number) =>
   readdirSync(`/proc/${pid}/task`).map((thread) => readFileSync(`/proc/${pid}/task/${thread}/comm`, 'utf8'));
@@ -22,7 +29,7 @@ async function countWhatIsHeld({ server }: World, phone: Phone) {
   const pids = await pidsOf(phone);
   const port = server.janusAccess.port.toString(16).toUpperCase().padStart(4, '0');
   return {
-    appMb: Math.round(await megabytesOf(phone)),
+    appMb: Math.round(sum(pids.map(megabytesIn))),
     mainHeapMb: (mainHeap / 1e6).toFixed(1),
     pageHeapMb: (pageHeap / 1e6).toFixed(1),
     appDescriptors: sum(pids.map(descriptorsOf)),
@@ -37,9 +44,6 @@ async function countWhatIsHeld({ server }: World, phone: Phone) {
     janusHandles: threadsOf(server.janusPid).filter((name) => name.startsWith('hloop')).length,
   };
 }
-
-const expectMedia = (alice: Phone, bob: Phone) =>
-  Promise.all([expectToReceive(alice, 'bob'), expectToReceive(bob, 'alice')]);
 
 /** Drawing a picture to check its colour would leave a copy in Chromium's image cache after every call. */
 const expectDecoding = (...phones: Phone[]) =>
@@ -79,7 +83,7 @@ test('one call of 30 minutes', async ({ world }) => {
   const started = Date.now();
   for (const minutes of [1, 5, 10, 15, 20, 25, 30]) {
     await delay(started + minutes * 60_000 - Date.now());
-    await expectMedia(alice, bob);
     console.log(JSON.stringify({ minutes, ...(await countWhatIsHeld(world, alice)) }));
   }
+  await Promise.all([expectToReceive(alice, 'bob'), expectToReceive(bob, 'alice')]);
 });

@@ -10,7 +10,7 @@ export const pidsOf = ({ app }: Phone) =>
 export const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
 
 /** Proportional set size, so that pages which processes share count once. */
-export const megabytesIn = (pid: number) =>
+const megabytesIn = (pid: number) =>
   Number(/^Pss:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))![1]) / 1000;
 
 export const megabytesOf = async (phone: Phone) => sum((await pidsOf(phone)).map(megabytesIn));
