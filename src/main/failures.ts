@@ -46,7 +46,13 @@ export function failureOf(error: unknown): Failure {
 
 /** For work that nobody waits for, and that a later event repeats. */
 export function inBackground(task: string, work: Promise<unknown>): void {
-  work.catch((error: unknown) => log('background task failed', { task, kind: failureOf(error).kind }));
+  work.catch((error: unknown) =>
+    log('background task failed', {
+      task,
+      kind: failureOf(error).kind,
+      ...(error instanceof Unreachable && { cause: error.message }),
+    }),
+  );
 }
 
 export const asConnectionError = (error: unknown): Error =>
