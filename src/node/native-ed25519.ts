@@ -1,4 +1,4 @@
-// Node's own Ed25519 is some fifty times quicker than JavaScript's, which counts between Answer and the first word.
+// Node's own Ed25519 is much quicker than JavaScript's, which counts between Answer and the first word.
 import { createPrivateKey, createPublicKey, sign, verify, type KeyObject } from 'node:crypto';
 import { toHex } from '../core/bytes.ts';
 import { isStrictPublicKey, type Verify } from '../core/ed25519.ts';

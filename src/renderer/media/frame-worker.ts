@@ -46,7 +46,6 @@ function pipe(route: FrameRoute, { readable, writable }: FrameStreams): void {
   pump(readable.getReader(), writable.getWriter(), convert).catch(() => undefined);
 }
 
-/** A plain loop costs far less per frame than a TransformStream between two pipes. */
 async function pump(
   reader: ReadableStreamDefaultReader<EncodedFrame>,
   writer: WritableStreamDefaultWriter<EncodedFrame>,
