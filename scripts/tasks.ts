@@ -6,6 +6,7 @@ import { runIsolated } from '../src/demo/namespace.ts';
 import { appScript, PROJECT_ROOT } from '../src/demo/project.ts';
 import { ensureRuntime, FALLBACK_NOTICE } from '../src/demo/runtime.ts';
 import { build } from './build.ts';
+import { buildReleased } from './released.ts';
 import { installSystemPackages } from './system-packages.ts';
 import { TOOLS } from './tools.ts';
 
@@ -31,6 +32,7 @@ async function setUp(purpose: 'demo' | 'tests'): Promise<void> {
 
 async function playwright(project: string, args: string[]): Promise<number> {
   await setUp('tests');
+  if (project === 'tests') buildReleased();
   return runIsolated([TOOLS.playwright, 'test', `--project=${project}`, ...args]);
 }
 

@@ -23,5 +23,9 @@ export async function startTlsServer(
     },
   );
   const { port } = await listen(opened, server);
-  return { port, applicationBytes: () => sockets.reduce((sum, socket) => sum + socket.bytesRead, 0) };
+  return {
+    port,
+    handshakes: () => sockets.length,
+    applicationBytes: () => sockets.reduce((sum, socket) => sum + socket.bytesRead, 0),
+  };
 }

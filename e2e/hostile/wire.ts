@@ -5,6 +5,7 @@ import { listen } from '../support/listen.ts';
 export async function startWire(opened: AsyncDisposableStack, firstTarget: number) {
   let target: number | undefined = firstTarget;
   let connections = 0;
+  let lag = (_connection: number) => 0;
   let [flowing, resume] = [Promise.resolve(), () => {}];
   const server = createServer({ noDelay: true }, (client) => {
     connections++;
@@ -13,7 +14,9 @@ export async function startWire(opened: AsyncDisposableStack, firstTarget: numbe
     client
       .on('data', (chunk) => void flowing.then(() => upstream.write(chunk)))
       .on('end', () => void flowing.then(() => upstream.end()));
-    upstream.pipe(client);
+    const lagMs = lag(connections);
+    if (lagMs > 0) setTimeout(() => upstream.pipe(client), lagMs);
+    else upstream.pipe(client);
     upstream.on('error', () => client.destroy());
     client.on('close', () => void flowing.then(() => upstream.destroySoon()));
   });
@@ -21,6 +24,8 @@ export async function startWire(opened: AsyncDisposableStack, firstTarget: numbe
   return {
     port,
     connections: () => connections,
+    /** Of every four connections, each is answered `stepMs` later than the one before. */
+    stagger: (stepMs: number) => void (lag = (connection) => (connection % 4) * stepMs),
     /** Holds back what the apps send. */
     pause: () => void ({ promise: flowing, resolve: resume } = Promise.withResolvers<void>()),
     resume: () => resume(),

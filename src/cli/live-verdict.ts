@@ -32,8 +32,7 @@ export async function livePath(url: URL, trust: Trust, connectTo: string | undef
   const { verdict, chain } = await dialerFor(trust, connectTo)
     .inspect(url)
     .catch((error: unknown) => {
-      const causes = error instanceof AggregateError ? (error.errors as unknown[]) : [error];
-      throw new Refused('unreachable', `${url.host}: ${causes.map(messageOf).join('; ')}`);
+      throw new Refused('unreachable', `${url.host}: ${messageOf(error)}`);
     });
   const path = chain?.trusted ? chain.path : [];
   if (verdict.outcome !== 'refused') return path;

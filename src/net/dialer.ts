@@ -1,6 +1,4 @@
-import { once } from 'node:events';
-import { isIP, type LookupFunction, type Socket } from 'node:net';
-import tls from 'node:tls';
+import type tls from 'node:tls';
 import { endpointOf } from '../core/pinning/host.ts';
 import {
   ConnectionRefused,
@@ -10,38 +8,20 @@ import {
   type TrustedChain,
   type Verdict,
 } from '../core/pinning/verdict.ts';
+import { shakeHands, type Network } from './handshake.ts';
 import { TrustRoots } from './trust-roots.ts';
 
-const HANDSHAKE_TIMEOUT_MS = 10_000;
-
-export interface DialerOptions {
+export interface DialerOptions extends Network {
   anchors: readonly string[];
   pinnedIssuers?: readonly string[];
   judge: (facts: ConnectionFacts) => Verdict;
   routeOf: (url: URL) => Route | Promise<Route>;
-  /** The addresses of a host, in place of the system's resolver. */
-  resolve?: (host: string) => Promise<string[]>;
-  /** A way through a proxy, for a judge that allows one. */
-  tunnel?: (proxy: string, host: string, port: number) => Promise<Socket>;
 }
 
 export interface Inspection {
   verdict: Verdict;
   chain?: ChainValidation;
 }
-
-const lookupWith =
-  (resolve: (host: string) => Promise<string[]>): LookupFunction =>
-  (host, _options, callback) => {
-    resolve(host).then(
-      (addresses) =>
-        callback(
-          null,
-          addresses.map((address) => ({ address, family: isIP(address) })),
-        ),
-      (error: unknown) => callback(error as Error, []),
-    );
-  };
 
 /** The Node adapter: opens TLS connections, and hands one over only after it has passed. */
 export class PinnedDialer {
@@ -75,43 +55,13 @@ export class PinnedDialer {
     const early = this.#options.judge(facts);
     if (early.outcome === 'refused') return { verdict: early };
 
-    const { host, port, route } = facts;
-    const tunnel = route.via === 'proxy' ? await this.#options.tunnel?.(route.proxy, host, port) : undefined;
-    const socket = this.#startHandshake(host, port, tunnel);
-    const timer = setTimeout(
-      () => socket.destroy(new Error('the handshake timed out')),
-      HANDSHAKE_TIMEOUT_MS,
-    );
+    const socket = await shakeHands(url, facts.route, this.#options, this.roots.context);
     try {
-      await once(socket, 'secureConnect');
       const chain = this.roots.validate(socket);
       return { verdict: this.#options.judge({ ...facts, chain }), chain, socket };
     } catch (error) {
       socket.destroy();
       throw error;
-    } finally {
-      clearTimeout(timer);
     }
-  }
-
-  /** No session is offered for resumption, so every connection shows its chain. */
-  #startHandshake(host: string, port: number, tunnel: Socket | undefined): tls.TLSSocket {
-    const { resolve } = this.#options;
-    const options = {
-      socket: tunnel,
-      host,
-      port,
-      servername: isIP(host) ? undefined : host,
-      secureContext: this.roots.context,
-      // The stack still validates; `judge` acts on its result, before anyone can write.
-      rejectUnauthorized: false,
-      autoSelectFamily: true,
-      lookup: resolve && lookupWith(resolve),
-    };
-    const socket = tls.connect(options).setNoDelay(true);
-    // Node's --tls-keylog writes the session's secrets from this event.
-    socket.removeAllListeners('keylog');
-    // An error between the handshake and its new owner's first listener must not end the process.
-    return socket.on('error', () => undefined);
   }
 }

@@ -9,6 +9,19 @@ export function publicRoots(): readonly string[] {
   return [...new Set([...tls.rootCertificates, ...system])];
 }
 
+let parsedPublicRoots: X509Certificate[] | undefined;
+
+/** One broken certificate in the system's store must not stop every connection. */
+function readable(pem: string): X509Certificate[] {
+  try {
+    return [new X509Certificate(pem)];
+  } catch {
+    return [];
+  }
+}
+
+const expiryOf = (certificate: X509Certificate): number => Date.parse(certificate.validTo);
+
 function presentedBy(socket: tls.TLSSocket): X509Certificate[] {
   const chain = new Set<tls.DetailedPeerCertificate>();
   let link: Partial<tls.DetailedPeerCertificate> | undefined = socket.getPeerCertificate(true);
@@ -20,31 +33,27 @@ function presentedBy(socket: tls.TLSSocket): X509Certificate[] {
 
 /** The roots that Node's TLS stack validates against: the public ones and a profile's private anchors. */
 export class TrustRoots {
-  readonly #anchorPems: readonly string[];
   readonly #anchors: X509Certificate[];
   readonly #pinnedIssuers: X509Certificate[];
-  readonly #publicPems = publicRoots();
-  #context: tls.SecureContext | undefined;
-  #public: X509Certificate[] | undefined;
+  #inDate: { roots: X509Certificate[]; context: tls.SecureContext; from: number; until: number } | undefined;
 
   constructor(anchors: readonly string[], pinnedIssuers: readonly string[] = []) {
     this.#anchors = parseCertificates(anchors);
     this.#pinnedIssuers = parseCertificates(pinnedIssuers);
-    this.#anchorPems = anchors;
   }
 
   get context(): tls.SecureContext {
-    return (this.#context ??= tls.createSecureContext({
-      ca: [...this.#anchorPems, ...this.#publicPems],
-      minVersion: 'TLSv1.2',
-    }));
+    return this.#current().context;
   }
 
   /** The socket must have finished a full handshake with `context`. */
   validate(socket: tls.TLSSocket): ChainValidation {
     const [leaf, ...presented] = presentedBy(socket);
     if (!socket.authorized || !leaf) return { trusted: false, cause: String(socket.authorizationError) };
-    return this.describe(signedPathFrom(leaf, [...this.#roots, ...presented]), [leaf, ...presented]);
+    return this.describe(signedPathFrom(leaf, [...this.#current().roots, ...presented]), [
+      leaf,
+      ...presented,
+    ]);
   }
 
   /** A validator may end its path at an intermediate that it trusts. A pinned CA that signed that one counts too. */
@@ -56,11 +65,18 @@ export class TrustRoots {
 
   /** Whether the chain runs through one of the private anchors, or with `any`, through any root. */
   anchors(chain: TrustedChain, which: 'private' | 'any'): boolean {
-    const roots = new Set((which === 'private' ? this.#anchors : this.#roots).map(String));
+    const roots = new Set((which === 'private' ? this.#anchors : this.#current().roots).map(String));
     return chain.path.some(({ pem }) => roots.has(pem));
   }
 
-  get #roots(): X509Certificate[] {
-    return [...this.#anchors, ...(this.#public ??= parseCertificates(this.#publicPems))];
+  /** BoringSSL stops at the first root with the right name, so an expired one would hide its renewed twin. */
+  #current(): { roots: X509Certificate[]; context: tls.SecureContext } {
+    const now = Date.now();
+    if (this.#inDate && this.#inDate.from <= now && now <= this.#inDate.until) return this.#inDate;
+    const all = [...this.#anchors, ...(parsedPublicRoots ??= publicRoots().flatMap(readable))];
+    const roots = all.filter((root) => expiryOf(root) >= now);
+    const context = tls.createSecureContext({ ca: roots.map(String), minVersion: 'TLSv1.2' });
+    this.#inDate = { roots, context, from: now, until: Math.min(...roots.map(expiryOf)) };
+    return this.#inDate;
   }
 }

@@ -80,6 +80,7 @@ export function openAccount({
 
   const server = linkToServer(enrolment, key, stores, onProfileChange);
   const { keeper, transport, api, reports } = server;
+  scope.onClose(transport.guardSessions());
   const transparency = new Transparency({
     api,
     keeper,
@@ -182,6 +183,7 @@ export function openAccount({
     scope.close();
     await history.settled();
     signaling.close();
+    await transport.close();
   }
 
   function reconnect(): void {

@@ -27,7 +27,6 @@ import type { Transport } from '../transport/transport.ts';
 import type { DeviceKey } from './device-key.ts';
 
 const MAX_ANSWER_BYTES = 4 * 1024 * 1024;
-const QUICK_FAILURE_MS = 5000;
 
 export type ContactChange = 'request' | 'accept' | 'decline' | 'remove' | 'block';
 export type ContactList = z.infer<typeof contactListSchema>;
@@ -52,17 +51,6 @@ function succeeded(response: HttpResponse): HttpResponse {
   throw refusal
     ? new ApiError(refusal.error, refusal.message)
     : new Unreachable(`the server answered ${status}`);
-}
-
-/** For requests that only read. One broken connection should not stop a call; a refusal or a time-out is final. */
-async function againIfCut(send: () => Promise<HttpResponse>): Promise<HttpResponse> {
-  const started = performance.now();
-  try {
-    return await send();
-  } catch (error) {
-    if (!(error instanceof Unreachable) || performance.now() - started > QUICK_FAILURE_MS) throw error;
-    return send();
-  }
 }
 
 function parsed<T>(schema: z.ZodType<T>, text: string): T {
@@ -108,15 +96,11 @@ export class ApiClient {
 
   /** Asks the log's own origin. */
   async lookUpKeys(handle: string): Promise<LogAnswer> {
-    return logAnswerOf(
-      await againIfCut(() => this.#request('log', '/api/get-public-keys', { targets: [handle] })),
-    );
+    return logAnswerOf(await this.#request('log', '/api/get-public-keys', { targets: [handle] }));
   }
 
   async checkpoint(): Promise<LogAnswer> {
-    return logAnswerOf(
-      await againIfCut(() => this.#transport.fetch('log', '/kt/checkpoint', { maxBytes: 8192 })),
-    );
+    return logAnswerOf(await this.#transport.fetch('log', '/kt/checkpoint', { maxBytes: 8192 }));
   }
 
   async showCheckpoint(checkpoint: string): Promise<void> {
@@ -125,9 +109,7 @@ export class ApiClient {
 
   async tile(tile: Tile): Promise<Uint8Array> {
     return succeeded(
-      await againIfCut(() =>
-        this.#transport.fetch('log', `/kt/tile/${formatTilePath(tile)}`, { maxBytes: MAX_TILE_BYTES }),
-      ),
+      await this.#transport.fetch('log', `/kt/tile/${formatTilePath(tile)}`, { maxBytes: MAX_TILE_BYTES }),
     ).body;
   }
 

@@ -1,5 +1,7 @@
-import type { Session } from 'electron';
-import { readCapped } from '../../node/read-capped.ts';
+import { httpRequest } from '../../net/http-request.ts';
+import type { PinnedAgent } from '../../net/pinned-agent.ts';
+
+export type { HttpResponse } from '../../net/http-request.ts';
 
 const REQUEST_TIMEOUT_MS = 15_000;
 
@@ -10,43 +12,23 @@ export interface HttpRequest {
   maxBytes: number;
 }
 
-export interface HttpResponse {
-  status: number;
-  headers: Headers;
-  body: Buffer;
-}
-
 /** One request with no cookies, no cache, no redirects, and limits on time and size. */
-export async function cappedFetch(session: Session, url: URL, request: HttpRequest): Promise<HttpResponse> {
-  const abort = new AbortController();
-  const exchange = async (): Promise<HttpResponse> => {
-    const response = await session.fetch(url.href, {
-      method: request.body ? 'POST' : 'GET',
-      headers: {
-        'user-agent': 'Pinline',
-        ...(request.token && { authorization: `Bearer ${request.token}` }),
-        ...(request.body && { 'content-type': 'application/json' }),
-      },
-      body: request.body && JSON.stringify(request.body),
-      credentials: 'omit',
-      cache: 'no-store',
-      redirect: 'error',
-      signal: abort.signal,
-    });
-    const body = await readCapped((response.body ?? []) as AsyncIterable<Uint8Array>, request.maxBytes);
-    return { status: response.status, headers: response.headers, body };
-  };
-
-  let timer: NodeJS.Timeout | undefined;
-  const timeout = new Promise<never>((_resolve, reject) => {
-    timer = setTimeout(() => reject(new Error('the request timed out')), REQUEST_TIMEOUT_MS);
+export async function cappedFetch(
+  agent: PinnedAgent,
+  url: URL,
+  { token, body, maxBytes }: HttpRequest,
+): ReturnType<typeof httpRequest> {
+  const response = await httpRequest(url, {
+    agent,
+    headers: {
+      'user-agent': 'Pinline',
+      ...(token && { authorization: `Bearer ${token}` }),
+      ...(body && { 'content-type': 'application/json' }),
+    },
+    body: body && JSON.stringify(body),
+    timeoutMs: REQUEST_TIMEOUT_MS,
+    maxBytes,
   });
-  try {
-    return await Promise.race([exchange(), timeout]);
-  } catch (error) {
-    abort.abort();
-    throw error;
-  } finally {
-    clearTimeout(timer);
-  }
+  if (response.status >= 300 && response.status < 400) throw new Error('redirects are not followed');
+  return response;
 }

@@ -6,6 +6,7 @@ import { matchesAny } from '../../core/pinning/pin.ts';
 import { makePinReport } from '../../core/pinning/report.ts';
 import type { ConnectionFacts, TrustedChain, Verdict } from '../../core/pinning/verdict.ts';
 import type { Profile } from '../../core/protocol/profile.ts';
+import type { HttpResponse } from '../../net/http-request.ts';
 import { inBackground } from '../failures.ts';
 import type { Stores } from '../storage/stores.ts';
 import type { PinReports } from './pin-reports.ts';
@@ -24,7 +25,7 @@ export interface PinMemoryParts {
   onRefused: () => void;
 }
 
-function readHeader(headers: Headers, enforce: boolean): HpkpHeader | undefined {
+function readHeader(headers: HttpResponse['headers'], enforce: boolean): HpkpHeader | undefined {
   const value = headers.get(hpkpHeaderName(enforce));
   try {
     return value === null ? undefined : parseHpkpHeader(value, enforce);
@@ -60,7 +61,7 @@ export class PinMemory implements PinWatcher {
     for (const set of sets) this.#reportUnlessMatched(set, { host, port, chain });
   }
 
-  onHeaders(url: URL, headers: Headers, chain: TrustedChain): void {
+  onHeaders(url: URL, headers: HttpResponse['headers'], chain: TrustedChain): void {
     if (__CHANNEL__ !== 'production') return;
     const connection = { ...endpointOf(url), chain };
     for (const header of [true, false].flatMap((enforce) => readHeader(headers, enforce) ?? [])) {

@@ -5,16 +5,19 @@ import {
   ConnectionRefused,
   type ConnectionFacts,
   type HostPins,
+  type Route,
   type TrustedChain,
   type Verdict,
 } from '../../core/pinning/verdict.ts';
 import type { Profile, ServiceName } from '../../core/protocol/profile.ts';
 import { PinnedDialer, type DialerOptions, type Inspection } from '../../net/dialer.ts';
 import { openPinnedWebSocket } from '../../net/pinned-websocket.ts';
-import { asConnectionError, inBackground } from '../failures.ts';
+import { asConnectionError } from '../failures.ts';
 import type { HttpRequest, HttpResponse } from './capped-fetch.ts';
 import { channelAnchors, channelJudge, channelTunnel } from './channel.ts';
 import { ChromiumAdapter } from './chromium-adapter.ts';
+import { ConnectionPool } from './connection-pool.ts';
+import { guardSessionsWith } from './sessions.ts';
 import { resolveHost, systemRoute } from './system-network.ts';
 
 export type TransportProfile = Pick<Profile, 'origins' | 'hosts' | 'anchors' | 'pinnedIssuers'>;
@@ -23,17 +26,18 @@ export type TransportProfile = Pick<Profile, 'origins' | 'hosts' | 'anchors' | '
 export interface PinWatcher {
   notedPins(host: string): readonly string[] | undefined;
   onVerdict(facts: ConnectionFacts, verdict: Verdict): void;
-  onHeaders(url: URL, headers: Headers, chain: TrustedChain): void;
+  onHeaders(url: URL, headers: HttpResponse['headers'], chain: TrustedChain): void;
 }
 
 interface Adapters {
   profile: TransportProfile;
   options: DialerOptions;
   dialer: PinnedDialer;
+  pool: ConnectionPool;
   chromium: ChromiumAdapter;
 }
 
-/** Every connection to the server goes through here, and so through one of the two pinning adapters. */
+/** Every connection to the server goes through here, and is judged by the Node adapter before a byte is written. */
 export class Transport {
   readonly #watcher: PinWatcher | undefined;
   readonly #liveSockets = new Map<
@@ -53,13 +57,25 @@ export class Transport {
   }
 
   async fetchUrl(url: URL, request: HttpRequest): Promise<HttpResponse> {
-    const { chromium } = this.#adapters;
-    const response = await chromium
-      .fetch(url, request)
+    // On every request, since a connection that is kept open is not judged again.
+    const route = await this.#allowedRoute(url);
+    const { pool } = this.#adapters;
+    const { chain, ...response } = await pool
+      .fetch(url, route, request)
       .catch((error: unknown) => Promise.reject(asConnectionError(error)));
-    const chain = chromium.lastPassedChain(url);
-    if (chain && chromium === this.#adapters.chromium) this.#watcher?.onHeaders(url, response.headers, chain);
+    if (chain && pool === this.#adapters.pool) this.#watcher?.onHeaders(url, response.headers, chain);
     return response;
+  }
+
+  /** Has every Chromium session judge by this transport's rules. Returns the function that ends that. */
+  guardSessions(): () => void {
+    return guardSessionsWith((request) => {
+      const { chromium, profile } = this.#adapters;
+      return chromium.verify(
+        request,
+        [...new Set(Object.values(profile.origins))].map((origin) => new URL(origin)),
+      );
+    });
   }
 
   openSocket(service: 'stomp' | 'janus', path: string, subprotocol: string, token: string): WebSocket {
@@ -83,20 +99,18 @@ export class Transport {
 
   /** Runs the layers that need no handshake, for a connection that is already open. */
   async checkRoute(service: ServiceName): Promise<void> {
-    const url = this.#urlOf(service, '/');
-    const verdict = this.#adapters.options.judge({ ...endpointOf(url), route: await systemRoute(url) });
-    if (verdict.outcome === 'refused') throw new ConnectionRefused(verdict);
+    await this.#allowedRoute(this.#urlOf(service, '/'));
   }
 
   inspect(service: ServiceName): Promise<Inspection> {
     return this.#adapters.dialer.inspect(this.#urlOf(service, '/'));
   }
 
-  /** New rules take effect at once: cached verdicts are dropped, and a socket that would no longer pass is closed. */
+  /** New rules take effect at once: no kept connection is used again, and a socket that would no longer pass is closed. */
   applyRules(profile: TransportProfile = this.#adapters.profile): void {
     const previous = this.#adapters;
     const { options, dialer } = (this.#adapters = this.#adaptersFor(profile));
-    inBackground('closing connections', previous.chromium.closeWhenIdle());
+    previous.pool.closeWhenIdle();
     for (const [socket, { service, url, chain }] of this.#liveSockets) {
       const stillPasses =
         chain &&
@@ -120,11 +134,19 @@ export class Transport {
   dropConnections(): void {
     for (const socket of this.#liveSockets.keys()) socket.terminate();
     this.#liveSockets.clear();
-    inBackground('closing connections', this.#adapters.chromium.dropConnections());
+    this.#adapters.pool.close();
   }
 
   close(): Promise<void> {
-    return this.#adapters.chromium.closeWhenIdle();
+    this.#adapters.pool.closeWhenIdle();
+    return Promise.resolve();
+  }
+
+  async #allowedRoute(url: URL): Promise<Route> {
+    const route = await systemRoute(url);
+    const verdict = this.#adapters.options.judge({ ...endpointOf(url), route });
+    if (verdict.outcome === 'refused') throw new ConnectionRefused(verdict);
+    return route;
   }
 
   #adaptersFor(profile: TransportProfile): Adapters {
@@ -133,7 +155,8 @@ export class Transport {
         ...host,
         notedPins: this.#watcher?.notedPins(host.host),
       });
-      const verdict = channelJudge(facts, profile.hosts.map(narrow));
+      // The present pins, also for a handshake that began under earlier ones.
+      const verdict = channelJudge(facts, this.#adapters.profile.hosts.map(narrow));
       this.#watcher?.onVerdict(facts, verdict);
       return verdict;
     };
@@ -146,7 +169,13 @@ export class Transport {
       tunnel: channelTunnel,
     };
     const dialer = new PinnedDialer(options);
-    return { profile, options, dialer, chromium: new ChromiumAdapter(options, dialer) };
+    return {
+      profile,
+      options,
+      dialer,
+      pool: new ConnectionPool(dialer),
+      chromium: new ChromiumAdapter(options, dialer),
+    };
   }
 
   #urlOf(service: ServiceName, path: string): URL {

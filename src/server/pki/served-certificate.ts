@@ -39,7 +39,7 @@ export async function currentCertificate({ paths, config }: ServerDirectory): Pr
   if (Date.parse(new X509Certificate(served.certificate).validTo) - Date.now() > RENEW_BEFORE_MS)
     return served;
   const issuer = await readBundle(issuerBundlePath(paths));
-  // Nodes renew on their own, and apps need them all to have the same key.
+  // Nodes renew on their own, and apps of release 0.1.0 need them all to have the same key.
   const key = config.postgres ? served.key : undefined;
   await writeBundle(servedBundlePath(paths), await makeLeaf(issuer, config.host, key), issuer);
   return readBundle(servedBundlePath(paths));
