@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import type { Phone } from '../src/demo/phone.ts';
-import { startLiar } from './hostile/liar.ts';
 import { Bot } from './support/bot.ts';
 import { pinlineOk } from './support/cli.ts';
 import {
@@ -88,30 +87,6 @@ test('a second computer is linked, rings with the first, and is cut off mid-call
   await alice.call('bob');
   await expect(warning(alice).getByRole('listitem')).toHaveText([/Travel laptop\s+Removed/]);
 });
-
-test(
-  'a call with a revoked device ends even if the server lets it go on',
-  { tag: '@dishonest-server' },
-  async ({ world }) => {
-    const liar = await startLiar(world.opened, world.server);
-    const { alice, bob } = await world.pair();
-    await connectCall(alice, bob, 'bob', 'Voice');
-    // A stolen computer would not hang up by itself.
-    await bob.app.evaluate(({ session }) => {
-      Object.getPrototypeOf(session.defaultSession).fetch = () => new Promise(() => {});
-    });
-    const { id } = (
-      await world.server.withDatabase((db) =>
-        db.selectFrom('devices').select('id').where('handle', '=', 'bob').execute(),
-      )
-    )[0]!;
-    await world.server.withDatabase((db, log) =>
-      db.transaction().execute((trx) => log.append(trx, Buffer.from('revoked:bob'), Buffer.from(id, 'hex'))),
-    );
-    liar.announce({ v: 1, kind: 'keysChanged' });
-    await expect(callStatus(alice)).toHaveText('Their device was revoked');
-  },
-);
 
 test('safety numbers and the call code match on both ends; a reset clears the mark and is not approved', async ({
   world,

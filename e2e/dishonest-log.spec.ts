@@ -13,11 +13,20 @@ import { Bot } from './support/bot.ts';
 import { pinlineOk } from './support/cli.ts';
 import { fillLog } from './support/fill-log.ts';
 import { startWitness } from './support/witness.ts';
-import { callStatus, expect, expectBlocked, stateOf, test, warning, type World } from './support/world.ts';
+import {
+  banner,
+  callStatus,
+  DISHONEST,
+  expect,
+  expectBlocked,
+  expectDone,
+  stateOf,
+  test,
+  warning,
+  type World,
+} from './support/world.ts';
 
 const LOOKUP = '/api/get-public-keys';
-const DISHONEST = { tag: '@dishonest-server' };
-const banner = (phone: Phone) => phone.page.getByRole('main').getByRole('alert');
 
 async function aliceAndBot(world: World) {
   const liar = await startLiar(world.opened, world.server);
@@ -73,6 +82,18 @@ test(
         checkpoints.map((note: string) => verifyCheckpoint(note, logTrustOf(world.server.profile)).size),
       ).toEqual([5n, 302n]);
     }).toPass({ timeout: 10_000 });
+
+    await test.step('giving up the record of the log keeps the evidence, and leaves a mark', async () => {
+      await again.app.close();
+      rmSync(world.accountFile('alice', 'log.vault'));
+      const last = await world.launch('alice');
+      await last.button('Go on without it').click();
+      await expect(banner(last)).toHaveText([/caught cheating/, /record of the key log was lost/]);
+      await last.button('Dismiss').click();
+      await expect(banner(last)).toHaveText([/caught cheating/]);
+      await last.button('Security').click();
+      await expect(last.page.getByText('record of the log was given up on')).toBeVisible();
+    });
   },
 );
 
@@ -94,6 +115,45 @@ test('two people who were shown different logs find out when they call', DISHONE
   await expect(warning(alice)).toContainText('Someone may be listening');
   expect(honestToAlice.paths.filter((path) => path.startsWith('/janus'))).toEqual([]);
 });
+
+test(
+  'checkpoints are compared though the server keeps one side on the profile with the old log key',
+  DISHONEST,
+  async ({ world }) => {
+    const { server } = world;
+    const bobsSide = await startLiar(world.opened, server, '127.0.0.2');
+    const { alice, bob } = await world.pair(undefined, {
+      switches: ['--host-resolver-rules=MAP *.test 127.0.0.2'],
+    });
+    const { copy, lies } = await startSecondView(world.opened, server);
+    bobsSide.lies = { ...lies, '/profiles/2': () => 404 };
+    await server.publish(
+      '--log-key',
+      (await pinlineOk('server', 'log-key', 'add', '--dir', server.dir)).trim(),
+    );
+    await pinlineOk('server', 'log-key', 'retire', '--dir', server.dir);
+    await server.stop();
+    await server.start();
+    await expectDone(alice, 'profile.check', {});
+    await Promise.all([alice.waitUntilOnline(), bob.waitUntilOnline()]);
+
+    await alice.call('bob');
+    await expect(banner(bob).filter({ hasText: 'newer server profile' })).toBeVisible();
+    await bob.button('Decline').click();
+    await expect(callStatus(alice)).toHaveText('Call declined');
+
+    fillLog(server.paths.database, 1);
+    fillLog(copy.paths.database, 1);
+    for (const [caller, callee, handle] of [
+      [alice, bob, 'bob'],
+      [bob, alice, 'alice'],
+    ] as const) {
+      await caller.call(handle);
+      await expectBlocked(callee, 'shown another history');
+      await caller.button('Close').click();
+    }
+  },
+);
 
 test('a lookup that hides a revocation or a device is caught', DISHONEST, async ({ world }) => {
   const { liar, alice, bob } = await aliceAndBot(world);

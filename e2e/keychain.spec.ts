@@ -53,7 +53,7 @@ for (const [name, { cause, mend }] of Object.entries(troubles)) {
 
     const alice = await world.launch('alice');
     await expect(alice.page.getByRole('heading')).toHaveText('Unlock your keychain');
-    await expect(alice.page.getByRole('button')).toHaveText(['Retry']);
+    await expect(alice.page.getByRole('button')).toHaveText(['Sign out', 'Retry']);
     expect(filesOf(world)).toEqual(before);
 
     await mend(world);
@@ -102,4 +102,9 @@ test('a trust store that is missing, damaged or rolled back is reported, never t
   await alice.waitUntilOnline();
   await alice.call('bob');
   await expect(warning(alice).getByRole('listitem')).toHaveText([/Test rig\s+Added/, /Tablet\s+Added/]);
+  await alice.button('End call').click();
+
+  await world.botContact(alice, 'alice', 'carol');
+  await alice.call('carol');
+  await expect(callStatus(alice)).toHaveText('Calling…');
 });

@@ -99,7 +99,9 @@ test(
   },
 );
 
-test('without Janus a call goes directly, and no address is sent before the answer', async ({ world }) => {
+test('without Janus a call goes directly; no address is sent before the answer, and the server reads none', async ({
+  world,
+}) => {
   world.server.editConfig({ media: { janus: false } });
   const liar = await startLiar(world.opened, world.server);
   const bodies: any[] = [];
@@ -114,10 +116,10 @@ test('without Janus a call goes directly, and no address is sent before the answ
   expect(await connections.evaluate(({ length }) => length)).toBe(0);
   await bob.button('Answer').click();
   await Promise.all([expectToReceive(alice, 'bob'), expectToReceive(bob, 'alice')]);
-  expect(bodies.filter(({ sdp }) => sdp?.includes('typ host')).map(({ role }) => role)).toEqual([
-    'offer',
-    'answer',
-  ]);
+  expect(new Set(bodies.map(({ type }) => type))).toEqual(
+    new Set(['invite', 'ringing', 'prepare', 'accept', 'reveal', 'key', 'sealed']),
+  );
+  expect(bodies.map(({ ciphertext = '' }) => atob(ciphertext)).join()).not.toContain('typ host');
   await expect(alice.button('Add person')).toBeHidden();
 
   await world.server.stop('SIGKILL');
@@ -162,18 +164,15 @@ test('"Always use a relay" sends a direct call through TURN, and shows the peer 
     media: { janus: false },
     turn: { urls: [`turn:${address}:${port}`, 'turn:stranger.test'], secret },
   });
-  const liar = await startLiar(world.opened, world.server);
-  const offers: string[] = [];
-  liar.deliver = (message) => (
-    message.payload?.includes('"offer"') && offers.push(JSON.parse(message.payload).body.sdp),
-    [message]
-  );
-
   const { alice, bob } = await world.pair();
+  const connections = await recordConnections(bob);
   await alice.button('Settings').click();
   await alice.page.getByRole('switch', { name: 'Always use a relay' }).click();
   await expect(alice.page.getByRole('switch', { name: 'Always use a relay' })).toBeChecked();
   await connectCall(alice, bob, 'bob', 'Voice');
   await Promise.all([expectToHear(alice, 'bob'), expectToHear(bob, 'alice')]);
+  const offers = await connections.evaluate((made) =>
+    made.map(({ remoteDescription }) => remoteDescription?.sdp),
+  );
   expect(new Set(offers.join().match(/typ \w+( raddr \S+)?/g))).toEqual(new Set(['typ relay raddr 0.0.0.0']));
 });

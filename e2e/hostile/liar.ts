@@ -27,6 +27,8 @@ export async function startLiar(opened: AsyncDisposableStack, server: TestServer
     hold: {} as Record<string, Promise<void> | undefined>,
     /** Each message from a device goes on when this says so. */
     forward: (_text: string, send: () => void) => send(),
+    /** Each message from Janus becomes what this returns. */
+    fromJanus: (text: string) => text,
     paths: [] as string[],
     announce: (message: object) => queues.forEach((send) => send(message)),
   };
@@ -66,7 +68,7 @@ export async function startLiar(opened: AsyncDisposableStack, server: TestServer
       .on('close', () => upstream.terminate())
       .on('error', () => {});
     upstream.on('message', (data: Buffer) => {
-      if (!String(data).startsWith('MESSAGE')) return client.send(String(data));
+      if (!String(data).startsWith('MESSAGE')) return client.send(liar.fromJanus(String(data)));
       liar.deliver(JSON.parse(new FrameReader().push(data)[0]!.body)).forEach(post);
     });
   });

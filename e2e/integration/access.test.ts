@@ -66,6 +66,13 @@ test("on every route, nobody but alice gets at what is alice's", async () => {
     '/api/contacts/remove': [person, signedIn(200)],
     '/api/links': [{}, signedIn(200)],
     '/api/links/review': [{ code: linkCode }, signedIn(403)],
+    '/api/links/handover': [
+      {
+        code: linkCode,
+        handover: { encapsulation: Buffer.alloc(1120).toString('base64'), ciphertext: '', signature },
+      },
+      signedIn(403),
+    ],
     '/api/links/cancel': [{ code: linkCode }, signedIn(200)],
     '/api/devices/rename': [{ ...device, name: 'X' }, signedIn(404)],
     '/api/devices/revoke': [device, signedIn(404)],

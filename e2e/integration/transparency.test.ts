@@ -1,8 +1,10 @@
+import { createServer as createHttpServer } from 'node:http';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { logTrustOf } from '../../src/core/protocol/profile.ts';
 import { signCheckpoint } from '../../src/core/transparency/checkpoint.ts';
+import { witnessKeyOf } from '../../src/core/transparency/cosignature.ts';
 import { linkBytes } from '../../src/core/transparency/key-history.ts';
 import { LogVerifier } from '../../src/core/transparency/log-verifier.ts';
 import { nodeHash } from '../../src/core/transparency/merkle.ts';
@@ -14,6 +16,7 @@ import { startSecondView } from '../hostile/second-view.ts';
 import { Bot, http } from '../support/bot.ts';
 import { pinline, pinlineOk } from '../support/cli.ts';
 import { fillLog } from '../support/fill-log.ts';
+import { listen } from '../support/listen.ts';
 import { TestServer } from '../support/server.ts';
 import { startWitness } from '../support/witness.ts';
 
@@ -159,4 +162,25 @@ test('a link needs both signatures, takes one device, and dies with its maker; a
   expect(await reasonOf(intruder.api.offerLink({ ...offer, code: orphan, device: intruder.key.id }))).toBe(
     'invalidInvitation',
   );
+});
+
+test.each([
+  [422, ''],
+  [409, '999\n'],
+])('an unsigned %i from a witness address does not halt the log', async (status, body) => {
+  const server = await TestServer.create(opened);
+  const forger = { name: server.made.logOrigin, secretKey: new Uint8Array(32).fill(7) };
+  const forged = signCheckpoint({ origin: forger.name, size: 999n, root: new Uint8Array(32) }, forger);
+  const poser = createHttpServer(({ method }, response) =>
+    method === 'GET' ? response.end(forged) : response.writeHead(status).end(body),
+  );
+  const url = `http://127.0.0.1:${(await listen(opened, poser)).port}`;
+  server.editConfig({
+    media: { janus: false },
+    witnesses: [{ url, key: formatVerifierKey(witnessKeyOf({ ...forger, name: 'w.test' })) }],
+  });
+  await server.start();
+  for (const handle of ['alice', 'bob']) await Bot.enrol(server, handle);
+  expect(await server.withDatabase((_db, log) => log.haltReason())).toBeUndefined();
+  expect(server.logLines.map(({ msg }) => msg)).toContain('a witness did not cosign');
 });

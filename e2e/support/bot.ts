@@ -6,6 +6,7 @@ import { WebSocket } from 'ws';
 import type { CallBody } from '../../src/core/call/message.ts';
 import { parseInvitation } from '../../src/core/protocol/invitation.ts';
 import { destinationOf, queueOf } from '../../src/core/protocol/signaling.ts';
+import { linkBytes } from '../../src/core/transparency/key-history.ts';
 import { ApiClient } from '../../src/main/account/api-client.ts';
 import { DeviceKey } from '../../src/main/account/device-key.ts';
 import { randomId } from '../../src/node/random-id.ts';
@@ -89,6 +90,15 @@ export class Bot {
 
   get address() {
     return { handle: this.handle, device: this.key.id };
+  }
+
+  /** A further device, approved by this one. */
+  async link(deviceName = 'Linked') {
+    const next = new Bot(this.server, this.handle);
+    const [code, bytes] = [await this.api.createLink(), linkBytes(this.handle, this.key.id, next.key.id)];
+    await next.api.offerLink({ code, device: next.key.id, deviceName, acceptance: next.key.sign(bytes) });
+    await this.api.reviewLink({ code, approval: this.key.sign(bytes) });
+    return next;
   }
 
   async befriend(other: Bot) {

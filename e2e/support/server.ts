@@ -1,13 +1,16 @@
-import { spawn, type ChildProcess } from 'node:child_process';
+import { execFile, spawn, type ChildProcess } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { promisify } from 'node:util';
+import { fromHex } from '../../src/core/bytes.ts';
 import {
   formatProfile,
   parseProfile,
   type Profile,
   type ServiceName,
 } from '../../src/core/protocol/profile.ts';
+import { vrfInput } from '../../src/core/transparency/key-entry.ts';
 import { freeLoopbackPort } from '../../src/node/free-port.ts';
 import { stopProcess } from '../../src/node/processes.ts';
 import { randomId } from '../../src/node/random-id.ts';
@@ -18,12 +21,13 @@ import { KeyLog } from '../../src/server/log/key-log.ts';
 import { issuerBundlePath, readBundle, servedBundlePath, writeBundle } from '../../src/server/pki/bundle.ts';
 import { issueCertificate } from '../../src/server/pki/issue.ts';
 import { latestProfile, profilePath } from '../../src/server/profiles.ts';
-import { addDevice } from '../../src/server/store/devices.ts';
+import { addDevice, revokeDevice } from '../../src/server/store/devices.ts';
 import { withDatabase } from '../../src/server/store/database.ts';
 import type { Database } from '../../src/server/store/schema.ts';
 import { startWire, type Wire } from '../hostile/wire.ts';
 import { LAUNCHER, pinlineOk } from './cli.ts';
 import { startNats, startPostgres } from './cluster.ts';
+import { RELEASED } from './released.ts';
 import { scratchFolder } from './scratch.ts';
 
 /** A name rather than localhost, because Chromium never uses a proxy for loopback. Apps map it to 127.0.0.1. */
@@ -40,6 +44,7 @@ export class TestServer {
   logLines: any[] = [];
   /** A command that runs the server somewhere else. */
   launchThrough: string[] = [];
+  #launcher = LAUNCHER;
   #child?: ChildProcess;
   #startArgs: string[] = [];
 
@@ -52,6 +57,27 @@ export class TestServer {
     server.editConfig({ listen: { address: '127.0.0.1', port: server.port } });
     opened.defer(() => server.stop());
     return server;
+  }
+
+  /** Replaces this server by one that release 0.1.0 makes and runs. For use before the start. */
+  async useReleased() {
+    this.#launcher = RELEASED.launcher;
+    this.dir += '-released';
+    const where = ['--host', HOST, '--port', String(this.wire.port)];
+    this.made = JSON.parse(await this.#command('init', ...where, '--json'));
+    this.editConfig({ listen: { address: '127.0.0.1', port: this.port } });
+  }
+
+  async #command(name: string, ...args: string[]) {
+    const { stdout } = await promisify(execFile)(process.execPath, [
+      this.#launcher,
+      'server',
+      name,
+      '--dir',
+      this.dir,
+      ...args,
+    ]);
+    return stdout.trim();
   }
 
   get paths() {
@@ -96,7 +122,7 @@ export class TestServer {
     const [program, ...args] = [...this.launchThrough, process.execPath];
     const child = spawn(
       program,
-      [...args, LAUNCHER, 'server', 'start', '--dir', this.dir, ...this.#startArgs],
+      [...args, this.#launcher, 'server', 'start', '--dir', this.dir, ...this.#startArgs],
       {
         stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
       },
@@ -165,7 +191,8 @@ export class TestServer {
   }
 
   invite() {
-    return makeInvitationLink(this.dir);
+    // This release's code would migrate the database.
+    return this.#launcher === LAUNCHER ? makeInvitationLink(this.dir) : this.#command('invite');
   }
 
   get janusPid(): number {
@@ -185,6 +212,17 @@ export class TestServer {
   async withDatabase<T>(use: (db: Database, log: KeyLog) => Promise<T>) {
     const directory = await openServerDirectory(this.dir);
     return withDatabase(directory, (db) => use(db, new KeyLog(db, directory.secrets)));
+  }
+
+  /** What an operator can do: revoke a key in the log. With `quietly`, its device stays connected. */
+  revokeDevice(handle: string, id: string, { quietly = false } = {}) {
+    return this.withDatabase((_db, log) =>
+      log.transaction<unknown>((trx) =>
+        quietly
+          ? log.append(trx, vrfInput('revoked', handle), fromHex(id))
+          : revokeDevice(trx, log, handle, id),
+      ),
+    );
   }
 
   /** What an operator can do: put a key in the log under someone's handle. */

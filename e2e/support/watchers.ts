@@ -70,3 +70,34 @@ export async function watchConnections(phone: Phone) {
       return (await count()) > before;
     });
 }
+
+/** Returns a function that gives the sizes of the next 75 encrypted sound frames that reach the page, and their timestamps' steps. */
+export async function watchSoundFrames({ page }: Phone) {
+  const frames = await page.evaluateHandle(() => {
+    const seen: { size: number; timestamp: number }[] = [];
+    const prototype = RTCRtpReceiver.prototype as any;
+    const original = prototype.createEncodedStreams;
+    prototype.createEncodedStreams = function () {
+      const { readable, writable } = original.call(this);
+      if (this.track.kind !== 'audio') return { readable, writable };
+      const transform = (frame: any, next: TransformStreamDefaultController) => {
+        // Without the SFrame header, whose counter grows with time alone.
+        const config = new Uint8Array(frame.data)[0]!;
+        seen.push({
+          size: frame.data.byteLength - (config & 8 ? (config & 7) + 1 : 0),
+          timestamp: frame.timestamp,
+        });
+        next.enqueue(frame);
+      };
+      return { readable: readable.pipeThrough(new TransformStream({ transform })), writable };
+    };
+    return seen;
+  });
+  return () =>
+    frames.evaluate(async (seen) => {
+      seen.length = 0;
+      while (seen.length < 75) await new Promise((resolve) => setTimeout(resolve, 100));
+      const steps = seen.slice(1).map(({ timestamp }, at) => timestamp - seen[at]!.timestamp);
+      return { sizes: [...new Set(seen.map(({ size }) => size))], steps };
+    });
+}

@@ -113,10 +113,10 @@ export class World {
   }
 
   /** Starts the server, and makes alice and bob contacts who have stored each other's keys. */
-  async pair(forAlice?: Extra) {
+  async pair(forAlice?: Extra, forBob?: Extra) {
     const [alice, bob] = await Promise.all([
       this.launch('alice', forAlice),
-      this.launch('bob'),
+      this.launch('bob', forBob),
       this.server.start(),
     ]);
     await Promise.all([this.#join(alice, 'alice'), this.#join(bob, 'bob')]);
@@ -214,10 +214,19 @@ export async function expectBlocked(phone: Phone, error: string, title = 'Someon
 export const viaBridge = (phone: Phone, name: string, payload: unknown = {}): Promise<any> =>
   phone.page.evaluate(([name, payload]) => (window as any).pinline.request(name, payload), [name, payload]);
 
-const expectDone = async (phone: Phone, name: string, payload: unknown) =>
+export const expectDone = async (phone: Phone, name: string, payload: unknown) =>
   expect(await viaBridge(phone, name, payload), name).toEqual({ ok: true });
 
 export const stateOf = async (phone: Phone) => (await viaBridge(phone, 'app.getState')).value;
+
+export async function deviceOf(phone: Phone): Promise<string> {
+  await expect.poll(async () => (await stateOf(phone)).listing).toBe('listed');
+  return (await stateOf(phone)).ownDevices.find(({ isThis }: any) => isThis).id;
+}
+
+export const banner = (phone: Phone) => phone.page.getByRole('main').getByRole('alert');
+
+export const DISHONEST = { tag: '@dishonest-server' };
 
 export const EVERYDAY = { tag: '@everyday' };
 
@@ -243,4 +252,16 @@ export async function answerSystemDialog(phone: Phone, response: number) {
     return { asked };
   }, response);
   return { asked: pending.evaluate(({ asked }) => asked) };
+}
+
+/** Links `fresh` to the account of `existing`, through the bridge. Resolves once it is signed in. */
+export async function linkComputer(existing: Phone, fresh: Phone) {
+  const { asked } = await answerSystemDialog(existing, 1);
+  await expectDone(existing, 'devices.startLink', {});
+  await fresh.page.waitForSelector('input');
+  expect((await viaBridge(fresh, 'link.offer', { link: (await stateOf(existing)).linking.link })).ok).toBe(
+    true,
+  );
+  await Promise.all([asked, expectDone(fresh, 'link.confirm', {})]);
+  await fresh.waitUntilOnline();
 }

@@ -1,17 +1,22 @@
 import { join as joinPath } from 'node:path';
+import { CLOCK_TOLERANCE_MS } from '../core/call/message.ts';
+import { noInvitesBefore } from '../core/call/seen-invites.ts';
+import type { Leftover } from '../core/protocol/app-state.ts';
 import type { BuiltIn } from '../core/protocol/built-in.ts';
 import type { Emit, RequestPayload } from '../core/protocol/ipc.ts';
 import { Scope } from '../core/scope.ts';
 import { SerialQueue } from '../core/serial-queue.ts';
 import { openAccount, type Account } from './account/account.ts';
 import { DeviceKey } from './account/device-key.ts';
+import { inherit } from './account/handover.ts';
 import { join, offerDevice, type Joiner, type PendingLink } from './account/join.ts';
+import { revokeUnopened } from './account/sign-out.ts';
 import { NotAllowed, StorageError } from './failures.ts';
 import type { Dialogs } from './shell/dialogs.ts';
 import { StateStore } from './state-store.ts';
 import type { Keychain } from './storage/keychain.ts';
-import { loadStores, rebuildableFile, rebuildFile, type Enrolment } from './storage/stores.ts';
-import { Vault } from './storage/vault.ts';
+import { loadStores, rebuildableFile, rebuildFile, type Enrolment, type Stores } from './storage/stores.ts';
+import { eraseAccount, Vault } from './storage/vault.ts';
 import { LogIndex } from './trust/log-index.ts';
 
 export interface ApplicationParts {
@@ -63,7 +68,10 @@ export class Application {
   confirmLink(): Promise<void> {
     return this.#steps.run(async () => {
       if (!this.#linking.pending) throw new NotAllowed();
-      await this.#enter(await this.#linking.pending.confirm());
+      const { handover, ...enrolment } = await this.#linking.pending
+        .confirm(() => this.state.update({ linking: { stage: 'awaitingWitnesses' } }))
+        .finally(() => this.state.update({ linking: null }));
+      await this.#enter(enrolment, (stores) => inherit(stores, handover));
       this.abandonLink();
     });
   }
@@ -73,17 +81,21 @@ export class Application {
     this.#linking = { scope: new Scope() };
   }
 
-  /** Revokes this device, unless that has happened already, and erases its keys and files. */
+  /** Revokes this device if it can, and erases its keys and files either way. The join screen says what is left to do. */
   signOut(): Promise<void> {
     return this.#steps.run(async () => {
-      const [account, vault] = [this.#account, this.#vault];
-      if (!account || !vault) throw new NotAllowed();
-      if (this.state.current.screen.name !== 'revoked') await account.revokeSelf();
-      await account.close();
-      await vault.erase();
-      this.#account = undefined;
+      const { name } = this.state.current.screen;
+      if (name === 'join' || name === 'starting') throw new NotAllowed();
+      const isRevoked = name === 'revoked' || (await this.#tryToRevoke());
+      await this.#account?.close();
+      const isClean = await (this.#vault?.erase() ??
+        eraseAccount(this.#parts.dataFolder, this.#parts.keychain));
+      [this.#account, this.#vault] = [undefined, undefined];
+      const leftovers: Leftover[] = [];
+      if (!isRevoked) leftovers.push('notRevoked');
+      if (!isClean) leftovers.push('keychainEntry');
       this.state.reset();
-      await this.#load();
+      this.state.update({ screen: { name: 'join', leftovers } });
     });
   }
 
@@ -98,6 +110,16 @@ export class Application {
     });
   }
 
+  async #tryToRevoke(): Promise<boolean> {
+    const revoking = this.#account?.revokeSelf() ?? (this.#vault && revokeUnopened(this.#vault));
+    return (
+      (await revoking?.then(
+        () => true,
+        () => false,
+      )) ?? false
+    );
+  }
+
   /** The key is safe in the keychain before a code is spent on it. */
   async #joiner(): Promise<Joiner> {
     if (this.state.current.screen.name !== 'join') throw new NotAllowed();
@@ -105,9 +127,16 @@ export class Application {
     return { key: new DeviceKey(this.#vault.deviceKey), builtInProfile: this.#parts.builtIn.profile };
   }
 
-  async #enter(enrolment: Enrolment): Promise<void> {
+  /** The enrolment is written last, so that an account never opens without what `prepare` stores. */
+  async #enter(enrolment: Enrolment, prepare?: (stores: Stores) => Promise<void>): Promise<void> {
     if (!this.#vault) throw new NotAllowed();
-    await (await loadStores(this.#vault)).account.update((stored) => ({ ...stored, enrolment }));
+    const stores = await loadStores(this.#vault);
+    await prepare?.(stores);
+    await stores.history.update((stored) => ({
+      ...stored,
+      invites: noInvitesBefore(Date.now() - CLOCK_TOLERANCE_MS),
+    }));
+    await stores.account.update((stored) => ({ ...stored, enrolment }));
     await this.#load();
   }
 

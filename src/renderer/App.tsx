@@ -13,9 +13,16 @@ function CurrentScreen({ state }: { state: AppState }): ReactNode {
     case 'starting':
       return null;
     case 'join':
-      return <Join key={state.openedLink?.invitation} openedLink={state.openedLink?.invitation} />;
+      return (
+        <Join
+          key={state.openedLink?.invitation}
+          openedLink={state.openedLink?.invitation}
+          leftovers={state.screen.leftovers ?? []}
+          linking={state.linking}
+        />
+      );
     case 'revoked':
-      return <Revoked handle={state.screen.handle} />;
+      return <Revoked handle={state.screen.handle} devices={state.ownDevices} />;
     case 'storageProblem':
       return <StorageTrouble screen={state.screen} />;
     case 'home':

@@ -15,7 +15,14 @@ const logsSchema = z.object({
 });
 const treesSchema = z.object({
   version: z.literal(1),
-  trees: z.array(z.object({ origin: z.string(), size: z.string().regex(/^\d+$/), root: base64Schema(32) })),
+  trees: z.array(
+    z.object({
+      origin: z.string(),
+      size: z.string().regex(/^\d+$/),
+      root: base64Schema(32),
+      /** With the log's signature and this witness's. */ note: z.string().optional(),
+    }),
+  ),
 });
 type Log = z.infer<typeof logsSchema>['logs'][number];
 type Tree = z.infer<typeof treesSchema>['trees'][number];

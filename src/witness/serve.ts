@@ -22,5 +22,12 @@ export async function serveWitness(
       .header('content-type', status === 409 ? 'text/x.tlog.size' : 'text/plain; charset=utf-8')
       .send(Buffer.from(body));
   });
+  app.get<{ Params: { hash: string } }>('/:hash/checkpoint', async ({ params }, reply) => {
+    const note = await witness.latest(params.hash);
+    return reply
+      .status(note ? 200 : 404)
+      .type('text/plain; charset=utf-8')
+      .send(note ?? 'this witness holds no such checkpoint\n');
+  });
   return { url: await app.listen(address), stop: () => app.close() };
 }

@@ -7,7 +7,7 @@ import { cosign } from '../core/transparency/cosignature.ts';
 import { ProofError } from '../core/transparency/errors.ts';
 import { joinSubtrees } from '../core/transparency/merkle.ts';
 import { parseNote, parseVerifierKey, type NoteSigner } from '../core/transparency/note.ts';
-import { parseWitnessRequest } from '../core/transparency/witness-request.ts';
+import { originHash, parseWitnessRequest } from '../core/transparency/witness-request.ts';
 import type { WitnessFolder } from './folder.ts';
 
 export interface Answer {
@@ -44,6 +44,11 @@ export class Witness {
     }
   }
 
+  /** The last checkpoint that was cosigned for the log whose origin has this hash. */
+  async latest(hash: string): Promise<string | undefined> {
+    return (await this.#folder.trees()).find(({ origin }) => originHash(origin) === hash)?.note;
+  }
+
   async #add(body: string): Promise<Answer> {
     const { oldSize, proof, checkpoint: signed } = parseWitnessRequest(body);
     const { text } = parseNote(signed);
@@ -62,9 +67,16 @@ export class Witness {
     if (!follows(older, checkpoint, proof))
       return { status: 422, body: 'the checkpoint does not extend the last one\n' };
 
-    const next = { origin, size: String(checkpoint.size), root: toBase64(checkpoint.root) };
-    if (last?.size !== next.size)
+    const line = cosign(text, this.#signer, Date.now());
+    const next = {
+      origin,
+      size: String(checkpoint.size),
+      root: toBase64(checkpoint.root),
+      note: signed + line,
+    };
+    // The log's signature counts too: after a rotation of its key, only the new one proves anything to it.
+    if (!last?.note?.startsWith(signed))
       await this.#folder.saveTrees([...trees.filter((tree) => tree !== last), next]);
-    return { status: 200, body: cosign(text, this.#signer, Date.now()) };
+    return { status: 200, body: line };
   }
 }

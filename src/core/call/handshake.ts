@@ -27,13 +27,13 @@ export class Handshake {
       type: 'invite',
       video,
       others,
-      exchangeKey: this.exchange.publicKey,
+      ...this.exchange.greeting,
       commitment: this.codes.commitment,
     };
   }
 
   accept(): BodyOf<'accept'> {
-    return { type: 'accept', exchangeKey: this.exchange.publicKey, nonce: this.codes.nonce };
+    return { type: 'accept', ...this.exchange.greeting, nonce: this.codes.nonce };
   }
 
   /** Once for each device. */

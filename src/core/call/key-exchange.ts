@@ -3,12 +3,18 @@ import { fromBase64, toBase64, utf8 } from '../bytes.ts';
 import type { Address } from '../protocol/names.ts';
 import type { MediaKey } from '../sframe/media-frame.ts';
 import { ownsDevice, type VerifiedPeer } from './gate.ts';
-import type { BodyOf } from './message.ts';
+import { PROTOCOL, type BodyOf, type Greeting } from './message.ts';
 
-// A quarter of the main process's code, and none of it is needed to show the window.
-const loadSuite = async (): Promise<CipherSuite> => (await import('./cipher-suite.ts')).suite;
+let loading: Promise<CipherSuite> | undefined;
+
+/** A quarter of the main process's code, and none of it is needed to show the window. */
+export const loadSuite = (): Promise<CipherSuite> =>
+  (loading ??= import('./cipher-suite.ts').then(({ suite }) => suite));
 
 const FIRST_EPOCH = 0;
+
+const MAIL_CONTEXT = utf8('pinline/sealed-message/v1');
+const MAIL_SECRET_BYTES = 32;
 
 interface Sender {
   encapsulation: string;
@@ -36,11 +42,19 @@ export class KeyExchange {
   readonly #senders = new Map<string, Sender>();
   readonly #recipients = new Map<string, RecipientContext>();
 
+  /** Exporting does not use a context up, so the prepared ones also serve for sealed messages. */
+  readonly #exportingTo = new Map<string, Sender>();
+  readonly #exportingFrom = new Map<string, RecipientContext>();
+
   private constructor(callId: string, self: Address, keyPair: KeyPair, publicKey: string) {
     this.#callId = callId;
     this.#self = self;
     this.#keyPair = keyPair;
     this.publicKey = publicKey;
+  }
+
+  get greeting(): Greeting {
+    return { exchangeKey: this.publicKey, protocol: PROTOCOL };
   }
 
   /** `unused` must never have served another call. */
@@ -58,13 +72,36 @@ export class KeyExchange {
   async prepareToSeal(peer: VerifiedPeer, device: string, exchangeKey: string): Promise<string> {
     const binding = this.#binding(this.#self, gatedAddress(peer, device), FIRST_EPOCH);
     const sender = await this.#sender(binding, exchangeKey);
-    this.#senders.set(`${binding}\n${exchangeKey}`, sender);
+    for (const prepared of [this.#senders, this.#exportingTo])
+      prepared.set(`${binding}\n${exchangeKey}`, sender);
     return sender.encapsulation;
   }
 
   async prepareToOpen(peer: VerifiedPeer, device: string, encapsulation: string): Promise<void> {
     const binding = this.#binding(gatedAddress(peer, device), this.#self, FIRST_EPOCH);
-    this.#recipients.set(`${binding}\n${encapsulation}`, await this.#recipient(binding, encapsulation));
+    const recipient = await this.#recipient(binding, encapsulation);
+    for (const prepared of [this.#recipients, this.#exportingFrom])
+      prepared.set(`${binding}\n${encapsulation}`, recipient);
+  }
+
+  /** A secret that only this device shares with that one, for messages in this direction. */
+  async mailSecretTo(
+    peer: VerifiedPeer,
+    device: string,
+    exchangeKey: string,
+  ): Promise<{ encapsulation: string; secret: Uint8Array }> {
+    const binding = this.#binding(this.#self, gatedAddress(peer, device), FIRST_EPOCH);
+    const { encapsulation, context } =
+      this.#exportingTo.get(`${binding}\n${exchangeKey}`) ?? (await this.#sender(binding, exchangeKey));
+    return { encapsulation, secret: await context.Export(MAIL_CONTEXT, MAIL_SECRET_BYTES) };
+  }
+
+  async mailSecretFrom(peer: VerifiedPeer, device: string, encapsulation: string): Promise<Uint8Array> {
+    const binding = this.#binding(gatedAddress(peer, device), this.#self, FIRST_EPOCH);
+    const context =
+      this.#exportingFrom.get(`${binding}\n${encapsulation}`) ??
+      (await this.#recipient(binding, encapsulation));
+    return context.Export(MAIL_CONTEXT, MAIL_SECRET_BYTES);
   }
 
   /** `exchangeKey` must come from a message of this call that `device` signed. */

@@ -3,7 +3,7 @@ import { SerialQueue } from '../serial-queue.ts';
 import type { MediaKey } from '../sframe/media-frame.ts';
 import type { VerifiedPeer } from './gate.ts';
 import type { KeyExchange } from './key-exchange.ts';
-import type { BodyOf } from './message.ts';
+import type { BodyOf, Greeting } from './message.ts';
 
 /** Time for a key to reach the others before frames depend on it. */
 const DELIVERY_MS = 300;
@@ -12,10 +12,9 @@ const LEAVE_DEADLINE_MS = 800;
 /** People who join together share one new key. */
 const GATHER_JOINS_MS = 100;
 
-export interface KeyHolder {
+export interface KeyHolder extends Greeting {
   peer: VerifiedPeer;
   device: string;
-  exchangeKey: string;
 }
 
 export interface KeyRingPorts {

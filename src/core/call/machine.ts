@@ -8,7 +8,7 @@ export type Direction = 'incoming' | 'outgoing';
 
 /** Why this side would not, or could not, hold the call. */
 export type CallProblem =
-  | { kind: 'logUnreachable' }
+  | { kind: 'logUnreachable' | 'notListed' | 'awaitingWitnesses' }
   | { kind: 'proofFailed'; error: ProofErrorName | 'unlistedDevice'; detail: string }
   | { kind: 'connectionRefused'; reason: RefusalName }
   | {
@@ -64,9 +64,11 @@ export const carriesMedia = (phase: CallPhase): boolean =>
 export const preparesMedia = (phase: CallPhase): boolean =>
   phase.name === 'ringing' || (phase.name === 'calling' && phase.ringing) || carriesMedia(phase);
 
-/** An incoming call whose keys could not be fetched: the caller is still there, so a retry can save it. */
+/** An incoming call for which the log gave no answer yet: the caller is still there, so a retry can save it. */
 export const awaitsRetry = (direction: Direction, phase: CallPhase): boolean =>
-  direction === 'incoming' && phase.name === 'blocked' && phase.problem.kind === 'logUnreachable';
+  direction === 'incoming' &&
+  phase.name === 'blocked' &&
+  ['logUnreachable', 'notListed', 'awaitingWitnesses'].includes(phase.problem.kind);
 
 /** Undefined when the event means nothing in this phase. */
 export function advance(direction: Direction, phase: CallPhase, event: CallEvent): Step | undefined {

@@ -2,7 +2,7 @@ import type { Scope } from '../scope.ts';
 import type { ProvenKeys } from '../transparency/lookup.ts';
 import type { KeyChange, KeyComparison, VerifiedPeer } from './gate.ts';
 import type { CallProblem } from './machine.ts';
-import type { MemberStatus } from './message.ts';
+import type { Greeting, MemberStatus } from './message.ts';
 
 export const MAX_CALL_SIZE = 32;
 export const RING_TIMEOUT_MS = 45_000;
@@ -27,11 +27,10 @@ export interface MemberView {
   status: MemberStatus | undefined;
 }
 
-export interface Member extends MemberView {
+export interface Member extends MemberView, Partial<Greeting> {
   isMyGuest: boolean;
   /** Holds the one timer after which this member is given up. */
   deadline: Scope;
   shownKeys?: ProvenKeys;
   peer?: VerifiedPeer;
-  exchangeKey?: string;
 }

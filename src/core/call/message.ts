@@ -12,6 +12,7 @@ import {
 import type { Envelope } from '../protocol/signaling.ts';
 import { MAX_KEY_EPOCH } from '../sframe/media-frame.ts';
 import { checkpointTextSchema } from '../transparency/log-verifier.ts';
+import { ReplayTable } from './replay-table.ts';
 
 export const MESSAGE_LIFETIME_MS = 60_000;
 export const CLOCK_TOLERANCE_MS = 120_000;
@@ -49,13 +50,29 @@ export const sessionSchema = z.object({
   sdp: z.string().max(32 * 1024),
 });
 
+/** Release 0.1.0 names no protocol, which counts as 1. From 2 on, a device reads `sealed` messages. */
+export const PROTOCOL = 2;
+
+/** The protocol is signed along with the key, so the server cannot pass a device off as an older one. */
+const greeting = { exchangeKey: exchangeKeySchema, protocol: z.int().optional() };
+export type Greeting = z.infer<z.ZodObject<typeof greeting>>;
+
+/** What the server has no need to read. It travels inside `sealed`, except to a device of protocol 1. */
+export const privateBodySchema = z.discriminatedUnion('type', [
+  statusSchema.extend({ type: z.literal('status') }),
+  sessionSchema.extend({ type: z.literal('session') }),
+  z.object({ type: z.literal('introduce'), members: z.array(addressSchema).max(32) }),
+  z.object({ type: z.literal('resync') }),
+]);
+export type PrivateBody = z.infer<typeof privateBodySchema>;
+
 const bodySchema = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('invite'),
     video: z.boolean(),
     /** Who else is in the call, for display. Only an `introduce` leads to a key. */
     others: z.array(handleSchema).max(32),
-    exchangeKey: exchangeKeySchema,
+    ...greeting,
     commitment: z.string().regex(/^[0-9a-f]{64}$/),
   }),
   z.object({ type: z.literal('ringing') }),
@@ -65,7 +82,7 @@ const bodySchema = z.discriminatedUnion('type', [
     exchangeKey: exchangeKeySchema,
     encapsulation: encapsulationSchema,
   }),
-  z.object({ type: z.literal('accept'), exchangeKey: exchangeKeySchema, nonce: randomIdSchema }),
+  z.object({ type: z.literal('accept'), ...greeting, nonce: randomIdSchema }),
   z.object({ type: z.literal('reveal'), nonce: randomIdSchema }),
   z.object({
     type: z.literal('key'),
@@ -73,11 +90,9 @@ const bodySchema = z.discriminatedUnion('type', [
     encapsulation: encapsulationSchema,
     ciphertext: base64Schema(48),
   }),
-  statusSchema.extend({ type: z.literal('status') }),
-  sessionSchema.extend({ type: z.literal('session') }),
-  z.object({ type: z.literal('introduce'), members: z.array(addressSchema).max(32) }),
-  z.object({ type: z.literal('hello'), exchangeKey: exchangeKeySchema }),
-  z.object({ type: z.literal('resync') }),
+  z.object({ type: z.literal('hello'), ...greeting }),
+  z.object({ type: z.literal('sealed'), encapsulation: encapsulationSchema, ciphertext: z.base64() }),
+  ...privateBodySchema.options,
   // A reason from a later release still ends the call.
   z.object({ type: z.literal('end'), reason: endReasonSchema.catch('hungUp') }),
 ]);
@@ -98,6 +113,8 @@ const messageSchema = routingSchema.extend({
   id: randomIdSchema,
   expires: z.int(),
   /** The sender's view of the key log. */ checkpoint: checkpointTextSchema.optional(),
+  /** The serial of the sender's server profile. */
+  profile: z.int().optional(),
   body: bodySchema,
 });
 export type CallMessage = z.infer<typeof messageSchema>;
@@ -120,7 +137,7 @@ export type DropReason = 'malformed' | 'forged' | 'misdirected' | 'stale' | 'rep
  */
 export class CallInbox {
   readonly #self: Address;
-  readonly #seenUntil = new Map<string, number>();
+  readonly #seen = new ReplayTable();
 
   readonly #verify: Verify;
 
@@ -151,10 +168,10 @@ export class CallInbox {
     const validFrom = message.expires - MESSAGE_LIFETIME_MS - CLOCK_TOLERANCE_MS;
     if (now > validUntil || now < validFrom) return { dropped: 'stale' };
 
-    for (const [key, until] of this.#seenUntil) if (now > until) this.#seenUntil.delete(key);
-    const key = `${message.from.device}/${message.id}`;
-    if (this.#seenUntil.has(key)) return { dropped: 'repeated' };
-    this.#seenUntil.set(key, validUntil);
-    return { message };
+    return this.#seen.admit(message.from.device, message.id, message.expires)
+      ? { message }
+      : { dropped: 'repeated' };
   }
 }
+
+export const greetingIn = ({ exchangeKey, protocol }: Greeting): Greeting => ({ exchangeKey, protocol });

@@ -1,22 +1,26 @@
 import { randomBytes } from 'node:crypto';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { toHex } from '../bytes.ts';
+import { toHex, utf8 } from '../bytes.ts';
 import { Scope } from '../scope.ts';
 import type { MediaKey } from '../sframe/media-frame.ts';
 import { KeyExchange } from './key-exchange.ts';
 import type { CallBody } from './message.ts';
 import { Roster } from './roster.ts';
 
-const gated = (handle: string) => ({ handle, devices: [{ id: handle, name: 'Mac' }] }) as any;
+const deviceOf = (handle: string) => toHex(utf8(handle)).padEnd(64, '0');
+const gated = (handle: string) => ({ handle, devices: [{ id: deviceOf(handle), name: 'Mac' }] }) as any;
 
 /** Real rosters and real HPKE, on a broker in memory and a virtual clock. */
 class Party {
   readonly people = new Map<string, Awaited<ReturnType<Party['arrive']>>>();
   isLost: (from: string, to: string, body: CallBody) => boolean = () => false;
+  readonly revoked = new Set<string>();
+  /** Those who run release 0.1.0. */
+  readonly released = new Set<string>();
   #mail: Promise<unknown> = Promise.resolve();
 
   async arrive(handle: string) {
-    const self = { handle, device: handle };
+    const self = { handle, device: deviceOf(handle) };
     const [exchange, scope] = [await KeyExchange.create('call', self), new Scope()];
     const [used, held, ended] = [[] as (MediaKey & { at: number })[], new Set<string>(), vi.fn()];
     const roster = new Roster({
@@ -27,6 +31,7 @@ class Party {
       send: (to, body) => this.post(handle, to.handle, body),
       newSecret: () => randomBytes(32),
       onOwnKey: (key) => used.push({ ...key, at: Date.now() }),
+      isRevoked: (_keys, device) => this.revoked.has(device),
       onPeerKey: (_device, key) => held.add(toHex(key.secret)),
     });
     const person = { handle, roster, exchange, scope, used, held, ended };
@@ -37,7 +42,7 @@ class Party {
   post(from: string, to: string, body: CallBody) {
     if (this.isLost(from, to, body)) return;
     this.#mail = this.#mail.then(() =>
-      this.people.get(to)?.roster.receive({ from: { handle: from, device: from }, body }),
+      this.people.get(to)?.roster.receive({ from: { handle: from, device: deviceOf(from) }, body }),
     );
   }
 
@@ -45,14 +50,15 @@ class Party {
     const [host, guest] = [this.people.get(hostHandle)!, await this.arrive(handle)];
     const holder = ({ handle, exchange }: typeof host) => ({
       peer: gated(handle),
-      device: handle,
-      exchangeKey: exchange.publicKey,
+      device: deviceOf(handle),
+      ...exchange.greeting,
+      ...(this.released.has(handle) && { protocol: undefined }),
     });
     if (host.roster.view.length === 0) host.roster.admitFirst(holder(guest), true);
     else {
       host.roster.invite(handle);
       await vi.advanceTimersByTimeAsync(0);
-      this.post(handle, hostHandle, { type: 'accept', exchangeKey: guest.exchange.publicKey, nonce: '' });
+      this.post(handle, hostHandle, { type: 'accept', ...holder(guest), nonce: '' });
     }
     guest.roster.admitFirst(holder(host), false);
     return guest;
@@ -128,7 +134,7 @@ test('a device that no member introduced gets no key, however it asks', async ()
   const { publicKey: exchangeKey } = spy.exchange;
   const sent = vi.fn<Party['isLost']>(() => false);
   party.isLost = sent;
-  party.post('spy', 'p0', { type: 'introduce', members: [{ handle: 'spy', device: 'spy' }] });
+  party.post('spy', 'p0', { type: 'introduce', members: [{ handle: 'spy', device: deviceOf('spy') }] });
   party.post('spy', 'p0', { type: 'hello', exchangeKey });
   party.post('spy', 'p0', { type: 'accept', exchangeKey, nonce: '' });
   party.post('spy', 'p0', { type: 'resync' });
@@ -137,11 +143,39 @@ test('a device that no member introduced gets no key, however it asks', async ()
   expect(party.people.get('p0')!.roster.view).toHaveLength(1);
 });
 
+test('the server reads no status or introduction, except those for an app that cannot open them', async () => {
+  const party = new Party();
+  const seen: { to: string; body: CallBody }[] = [];
+  party.isLost = (_from, to, body) => (seen.push({ to, body }), false);
+  party.released.add('old');
+  const { roster } = await party.arrive('host');
+  const guests = [await party.bring('host', 'new'), await party.bring('host', 'old')];
+  for (const microphone of [true, false])
+    roster.announce({ microphone, camera: microphone, screen: false, held: false });
+  await party.pass(1000);
+  expect(guests.map((guest) => guest.roster.view[0]!.status?.sequence)).toEqual([2, 2]);
+  const typesTo = (handle: string) =>
+    new Set(seen.filter(({ to }) => to === handle).map(({ body }) => body.type));
+  expect(typesTo('new')).toEqual(new Set(['key', 'hello', 'sealed']));
+  expect([...typesTo('old')]).toEqual(expect.arrayContaining(['status', 'introduce']));
+  expect(
+    new Set(seen.flatMap(({ body }) => (body.type === 'sealed' ? [body.ciphertext.length] : []))).size,
+  ).toBe(1);
+});
+
+test('a guest whose device was revoked while it rang gets no key', async () => {
+  const party = await partyOf(2);
+  party.revoked.add(deviceOf('stolen'));
+  const stolen = await party.bring('p0', 'stolen');
+  await party.pass(1000);
+  expect(stolen.held.size).toBe(0);
+});
+
 test('someone whose media stays away for 20 s is taken to have left', async () => {
   const { roster, ended } = (await partyOf(2)).people.get('p0')!;
-  for (const isConnected of [true, false]) roster.setConnected('p1', isConnected);
+  for (const isConnected of [true, false]) roster.setConnected(deviceOf('p1'), isConnected);
   await vi.advanceTimersByTimeAsync(19_000);
-  for (const isConnected of [true, false]) roster.setConnected('p1', isConnected);
+  for (const isConnected of [true, false]) roster.setConnected(deviceOf('p1'), isConnected);
   await vi.advanceTimersByTimeAsync(19_000);
   expect(ended).not.toHaveBeenCalled();
   await vi.advanceTimersByTimeAsync(1000);

@@ -1,5 +1,6 @@
 import type { Address } from '../protocol/names.ts';
 import { Scope } from '../scope.ts';
+import { SerialQueue } from '../serial-queue.ts';
 import type { MediaKey } from '../sframe/media-frame.ts';
 import type { ProvenKeys } from '../transparency/lookup.ts';
 import { ownsDevice } from './gate.ts';
@@ -7,7 +8,17 @@ import type { KeyExchange } from './key-exchange.ts';
 import { KeyRing, type KeyHolder } from './key-ring.ts';
 import type { CallProblem } from './machine.ts';
 import { MAX_CALL_SIZE, RING_TIMEOUT_MS, type Member, type MemberView, type Screening } from './member.ts';
-import type { CallBody, CallMessage, EndReason, MemberStatus } from './message.ts';
+import {
+  greetingIn,
+  type BodyOf,
+  type CallBody,
+  type CallMessage,
+  type EndReason,
+  type Greeting,
+  type MemberStatus,
+  type PrivateBody,
+} from './message.ts';
+import { SealedMail } from './sealed-mail.ts';
 
 // Long enough for someone to read a prompt about changed keys.
 const JOIN_TIMEOUT_MS = 120_000;
@@ -24,6 +35,9 @@ export interface RosterPorts {
   /** Has the server let this person into the call, and rings them. Returns what went wrong, if anything. */
   ring: (handle: string, others: string[]) => Promise<CallProblem | undefined>;
   send: (to: CallMessage['to'], body: CallBody) => void;
+  /** By what has been read of the log since this person's gate. */
+  isRevoked?: (keys: ProvenKeys, device: string) => boolean;
+  onSession?: (session: BodyOf<'session'>) => void;
   newSecret: () => Uint8Array;
   onOwnKey: (key: MediaKey) => void;
   onPeerKey: (device: string, key: MediaKey) => void;
@@ -41,11 +55,14 @@ export class Roster {
   readonly #keys: KeyRing;
   readonly #members = new Map<string, Member>();
   /** A hello can overtake the introduction of its sender. */
-  readonly #earlyHellos = new Map<string, string>();
+  readonly #earlyHellos = new Map<string, Greeting>();
+  readonly #mail: SealedMail;
+  readonly #sealing = new SerialQueue();
   #ownStatus: MemberStatus | undefined;
 
   constructor(ports: RosterPorts) {
     this.#ports = ports;
+    this.#mail = new SealedMail(ports.exchange);
     this.#keys = new KeyRing({
       ...ports,
       send: ({ peer, device }, sealed) => ports.send({ handle: peer.handle, device }, sealed),
@@ -115,10 +132,36 @@ export class Roster {
     if (member) this.#giveUp(member, reason);
   }
 
+  dropRevoked(): void {
+    for (const member of [...this.#members.values()])
+      if (this.#isRevoked(member)) this.#giveUp(member, 'revoked');
+  }
+
+  /** For someone who is joining, and whose view of the log cannot be squared with this device's. */
+  block({ handle, device }: Address, problem: CallProblem): void {
+    const member = this.#members.get(handle);
+    if (!member || member.phase.name === 'present' || !member.peer || !ownsDevice(member.peer, device))
+      return;
+    this.#setPhase(member, { name: 'blocked', problem });
+  }
+
+  /** Sealed, unless the member's own signed greeting shows that it could not open that. */
+  confide(member: Member & KeyHolder, body: PrivateBody): void {
+    const send = (message: CallBody): void => this.#ports.send(addressOf(member), message);
+    if ((member.protocol ?? 1) < 2) return send(body);
+    // An exchange key that is not usable ends the member's call through the key ring.
+    this.#sealing
+      .run(async () => {
+        const sealed = await this.#mail.seal(body, member);
+        if (this.#isCurrent(member)) send(sealed);
+      })
+      .catch(() => undefined);
+  }
+
   /** Messages in either direction may have been lost while signaling was down. */
   resync(): void {
     for (const member of this.present) {
-      this.#ports.send(addressOf(member), { type: 'resync' });
+      this.confide(member, { type: 'resync' });
       this.#sendAllAgain(member);
     }
   }
@@ -130,17 +173,18 @@ export class Roster {
   /** The message is fresh, signed by `from.device`, and names this call. */
   async receive({ from, body }: Pick<CallMessage, 'from' | 'body'>): Promise<void> {
     const member = this.#members.get(from.handle);
+    if (member && this.#isRevoked(member, from.device)) return this.dropRevoked();
     if (member?.phase.name === 'invited' && member.peer && ownsDevice(member.peer, from.device)) {
       return this.#receiveFromGuest(member, from.device, body);
     }
     if (member?.device !== from.device) {
       if (body.type === 'hello' && this.#earlyHellos.size < 2 * MAX_CALL_SIZE)
-        this.#earlyHellos.set(from.device, body.exchangeKey);
+        this.#earlyHellos.set(from.device, greetingIn(body));
       return;
     }
     if (body.type === 'end') return this.#remove(member, body.reason);
     if (body.type === 'hello') {
-      member.exchangeKey ??= body.exchangeKey;
+      if (!member.exchangeKey) Object.assign(member, greetingIn(body));
       return this.#admitOnceReady(member);
     }
     if (member.phase.name === 'present') await this.#receiveFromPresent(member as Member & KeyHolder, body);
@@ -155,11 +199,16 @@ export class Roster {
       );
     }
     if (body.type === 'end') this.#remove(guest, body.reason);
-    else this.#admit(Object.assign(guest, { device, exchangeKey: body.exchangeKey }) as Member & KeyHolder);
+    else this.#admit(Object.assign(guest, { device }, greetingIn(body)) as Member & KeyHolder);
   }
 
   async #receiveFromPresent(member: Member & KeyHolder, body: CallBody): Promise<void> {
-    if (body.type === 'key') {
+    if (body.type === 'sealed') {
+      const inner = await this.#mail.open(body, member);
+      if (inner && this.#isCurrent(member)) await this.#receiveFromPresent(member, inner);
+    } else if (body.type === 'session') {
+      this.#ports.onSession?.(body);
+    } else if (body.type === 'key') {
       const key = await this.#ports.exchange.open(body, member.peer, member.device);
       if (this.#isCurrent(member)) this.#ports.onPeerKey(member.device, key);
     } else if (body.type === 'status' && body.sequence > (member.status?.sequence ?? -1)) {
@@ -179,7 +228,7 @@ export class Roster {
     }
     if (!this.#hasRoomFor(handle)) return;
     const member = this.#add(handle, device, false);
-    member.exchangeKey = this.#earlyHellos.get(device);
+    Object.assign(member, this.#earlyHellos.get(device));
     this.#earlyHellos.delete(device);
     this.#screen(member);
   }
@@ -220,8 +269,9 @@ export class Roster {
         return this.#setPhase(member, { name: 'keysChanged', change: outcome.change });
       }
       member.peer = outcome.peer;
+      if (this.#isRevoked(member)) return this.#giveUp(member, 'revoked');
       if (!member.device) return this.#ring(member);
-      this.#ports.send(addressOf(member), { type: 'hello', exchangeKey: this.#ports.exchange.publicKey });
+      this.#ports.send(addressOf(member), { type: 'hello', ...this.#ports.exchange.greeting });
       this.#setPhase(member, { name: 'joining' });
       this.#admitOnceReady(member);
     });
@@ -255,9 +305,9 @@ export class Roster {
     this.#sendStatus(member);
   }
 
-  #introduce(to: Member, members: (Member & KeyHolder)[]): void {
+  #introduce(to: Member & KeyHolder, members: (Member & KeyHolder)[]): void {
     if (members.length === 0) return;
-    this.#ports.send(addressOf(to), {
+    this.confide(to, {
       type: 'introduce',
       members: members.map(({ handle, device }) => ({ handle, device })),
     });
@@ -272,8 +322,8 @@ export class Roster {
     this.#sendStatus(member);
   }
 
-  #sendStatus(member: Member): void {
-    if (this.#ownStatus) this.#ports.send(addressOf(member), { type: 'status', ...this.#ownStatus });
+  #sendStatus(member: Member & KeyHolder): void {
+    if (this.#ownStatus) this.confide(member, { type: 'status', ...this.#ownStatus });
   }
 
   #expectWithin(member: Member, timeoutMs: number, reason: EndReason): void {
@@ -307,6 +357,11 @@ export class Roster {
       this.#ports.onPeerGone(member.device);
     }
     this.#ports.onChange();
+  }
+
+  #isRevoked(member: Member, device = member.device): boolean {
+    const keys = member.peer ?? member.shownKeys;
+    return keys !== undefined && device !== undefined && (this.#ports.isRevoked?.(keys, device) ?? false);
   }
 
   #isCurrent(member: Member): boolean {

@@ -1,6 +1,7 @@
 // What the main process tells the window. None of it is secret.
 import type { CallPhase, Direction } from '../call/machine.ts';
 import type { MemberView } from '../call/member.ts';
+import type { EarlierKey } from '../transparency/key-history.ts';
 import type { Settings } from './settings.ts';
 import type { RefusalName } from '../pinning/verdict.ts';
 import type { ProofErrorName } from '../transparency/errors.ts';
@@ -31,16 +32,30 @@ export type UpdateStatus =
   | { stage: 'downloading' | 'ready'; appVersion: string }
   | { stage: 'failed'; failure: Failure };
 
+/** What signing out could not do. */
+export type Leftover = 'notRevoked' | 'keychainEntry';
+
+export const NOTICES = ['logLost', 'noHandover'] as const;
+export type NoticeName = (typeof NOTICES)[number];
+
 export type Screen =
   | { name: 'starting' }
-  | { name: 'join' }
+  | { name: 'join'; leftovers?: Leftover[] }
   | { name: 'revoked'; handle: string }
   | { name: 'storageProblem'; problem: StorageProblem; canRebuild: boolean; dataFolder: string }
   | { name: 'home'; handle: string; displayName: string; serverName: string; profileSerial: number };
 
 export type Connection = { status: 'connecting' | 'online' } | { status: 'failed'; failure: Failure };
 
+export interface Newcomer {
+  handle: string;
+  /** The handle of someone known, whom this person could be taken for. */
+  resembles?: string;
+}
+
 export interface ContactView extends Omit<Contact, 'publicKeyHashs'> {
+  /** Set until the user has spoken to this person. */
+  newcomer?: Newcomer;
   /** How many of this person's devices the trust store holds. */
   trustedDevices: number;
   /** The user has compared safety numbers, and no key has changed since. */
@@ -51,6 +66,8 @@ export interface LogStatus {
   /** How far a long read has come, from 0 to 1. */
   reading?: number;
   problem?: ProofErrorName;
+  /** Someone in a call had a newer profile than the server gives this device. */
+  isProfileBehind?: boolean;
 }
 
 export interface OwnDevice {
@@ -60,11 +77,22 @@ export interface OwnDevice {
   isRevoked: boolean;
   /** `unchecked`: new in the log, and the server could not be asked who approved it. */
   standing: 'approved' | 'unapproved' | 'unchecked';
+  /** The active devices that this one linked, directly or through others. */
+  linked: string[];
 }
+
+/** A key that the handle had before a reset. */
+export interface EarlierOwnKey extends EarlierKey {
+  isReviewed: boolean;
+}
+
+/** Whether this device has seen its own key in the log. Until then it makes and takes no call. */
+export type Listing = 'unknown' | 'listed' | 'notListed' | 'awaitingWitnesses';
 
 export type Linking =
   | { stage: 'waiting'; link: string }
   | { stage: 'confirming'; confirmation: string }
+  | { stage: 'awaitingWitnesses' }
   | { stage: 'linked' }
   | { stage: 'failed'; failure: Failure };
 
@@ -82,6 +110,8 @@ export interface CallView {
   phase: CallPhase;
   /** Who else the caller says is in the call. */
   others: string[];
+  /** Those in the call whom the user has never spoken to. */
+  newcomers: Newcomer[];
   /** Empty until the call is answered. */
   members: MemberView[];
   /** The gated devices that the call may begin with. The window connects to their feeds ahead of any key. */
@@ -135,5 +165,9 @@ export interface AppState {
   call: CallView | null;
   log: LogStatus;
   ownDevices: OwnDevice[];
+  earlierKeys: EarlierOwnKey[];
+  listing: Listing;
+  /** They stay until they are dismissed. */
+  notices: NoticeName[];
   linking: Linking | null;
 }

@@ -1,5 +1,6 @@
 // Linking, naming and revoking devices, version 1.
 import { z } from 'zod';
+import { handoverKeySchema, sealedHandoverSchema } from './handover.ts';
 import { base64Schema, deviceIdSchema, nameSchema, randomIdSchema } from './names.ts';
 
 export const LINK_LIFETIME_MS = 10 * 60 * 1000;
@@ -11,6 +12,7 @@ export const linkOfferSchema = linkCodeSchema.extend({
   device: deviceIdSchema,
   deviceName: nameSchema,
   acceptance: base64Schema(64).optional(),
+  handoverKey: handoverKeySchema.optional(),
 });
 export type LinkOffer = z.infer<typeof linkOfferSchema>;
 
@@ -18,10 +20,16 @@ export type LinkOffer = z.infer<typeof linkOfferSchema>;
 export const linkReviewSchema = linkCodeSchema.extend({ approval: base64Schema(64).optional() });
 export type LinkReview = z.infer<typeof linkReviewSchema>;
 
+export const linkHandoverSchema = linkCodeSchema.extend({ handover: sealedHandoverSchema });
+
 export const linkStatusSchema = z.object({
-  offer: z.object({ device: deviceIdSchema, deviceName: nameSchema }).optional(),
+  offer: z
+    .object({ device: deviceIdSchema, deviceName: nameSchema, handoverKey: handoverKeySchema.optional() })
+    .optional(),
+  /** The new key is in the log, and its witnesses have yet to confirm that. */
+  awaitsWitnesses: z.boolean().optional(),
   /** Present once the new key is in the published log. */
-  linked: z.object({ displayName: nameSchema }).optional(),
+  linked: z.object({ displayName: nameSchema, handover: sealedHandoverSchema.optional() }).optional(),
 });
 export type LinkStatus = z.infer<typeof linkStatusSchema>;
 

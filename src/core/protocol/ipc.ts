@@ -4,7 +4,7 @@ import { sessionSchema } from '../call/message.ts';
 import type { CallRoute } from './call-route.ts';
 import { settingsSchema } from './settings.ts';
 import type { MediaKey } from '../sframe/media-frame.ts';
-import type { AppState, Failure } from './app-state.ts';
+import { NOTICES, type AppState, type Failure } from './app-state.ts';
 import { MAX_JANUS_MESSAGE_BYTES } from './janus-client.ts';
 import { deviceIdSchema, handleSchema, nameSchema, randomIdSchema, typedHandleSchema } from './names.ts';
 import type { SecurityReport } from './security-report.ts';
@@ -28,10 +28,13 @@ export const REQUEST_SCHEMAS = {
   'link.confirm': nothing,
   'link.abandon': nothing,
   'account.signOut': nothing,
+  'account.dismissNotice': z.strictObject({ notice: z.enum(NOTICES) }),
   'devices.startLink': nothing,
   'devices.cancelLink': nothing,
   'devices.rename': device.extend({ name: nameSchema }),
-  'devices.revoke': device,
+  /** With `keep`, the devices that it linked are revoked too, except those. */
+  'devices.revoke': device.extend({ keep: z.array(deviceIdSchema).max(64).optional() }),
+  'devices.acknowledgeEarlier': nothing,
   'devices.acknowledge': device,
   'log.exportEvidence': nothing,
   'contacts.safetyNumber': contact,

@@ -13,6 +13,11 @@ export interface ChannelReport {
 export interface SecurityReport {
   channels: ChannelReport[];
 
-  log: { entries: number; witnesses: string[]; quorum: number };
+  log: {
+    entries: number;
+    witnesses: string[];
+    quorum: number;
+    /** When this device's record of the log was last given up. */ lostAt?: number;
+  };
   runtime: { electron: string; isSupported: boolean };
 }

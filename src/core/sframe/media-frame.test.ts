@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { decodeHeader, encodeHeader } from './header.ts';
 import { FrameOpener, FrameSealer, type TrackKind } from './media-frame.ts';
 import { ReplayWindow } from './replay-window.ts';
@@ -82,4 +82,25 @@ test('the replay window admits each recent counter exactly once', () => {
       }
     }),
   );
+});
+
+test('an old key is dropped 10 s after its successor came, and does not return', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const [older, newer] = [0, 1].map((epoch) => ({ epoch, secret: new Uint8Array(32).fill(epoch) }));
+  const [opener, oldSealer, newSealer] = [
+    new FrameOpener('screen'),
+    new FrameSealer(older, 'screen'),
+    new FrameSealer(newer, 'screen'),
+  ];
+  const opens = async (sealer: FrameSealer) =>
+    Boolean(await opener.open(await sealer.seal(new Uint8Array(20))));
+  opener.addKey(older);
+  vi.advanceTimersByTime(60_000);
+  opener.addKey(newer);
+  vi.advanceTimersByTime(9999);
+  expect(await opens(oldSealer)).toBe(true);
+  vi.advanceTimersByTime(1);
+  opener.addKey(older);
+  expect([await opens(oldSealer), await opens(newSealer)]).toEqual([false, true]);
 });

@@ -19,6 +19,8 @@ export const MAX_KEY_EPOCH = 0xffff;
 const TRACK_NUMBER: Record<TrackKind, bigint> = { audio: 0n, video: 1n, screen: 2n };
 // Frames under the last few keys may still be under way.
 const KEYS_KEPT = 4;
+// A sender moves to a new key within a second of sending it. Whoever has left knows the old one, and could forge with it.
+const OLD_KEY_LIFETIME_MS = 10_000;
 
 /** Each track has a key ID of its own, so its own derived key, counter and replay window. */
 const keyIdOf = (key: MediaKey, kind: TrackKind): bigint => (BigInt(key.epoch) << 4n) | TRACK_NUMBER[kind];
@@ -63,6 +65,8 @@ export class FrameOpener {
     // A key that arrives again must not get a new replay window.
     if ([...this.#keys.keys()].some((held) => held >= keyId)) return;
     for (const oldest of [...this.#keys.keys()].slice(0, 1 - KEYS_KEPT)) this.#keys.delete(oldest);
+    // Counted from the arrival of the key and not of a frame, which Janus could hold back and an idle track never sends.
+    for (const older of this.#keys.keys()) setTimeout(() => this.#keys.delete(older), OLD_KEY_LIFETIME_MS);
     this.#keys.set(keyId, { cipher: new SframeCipher(key.secret, keyId), window: new ReplayWindow() });
   }
 

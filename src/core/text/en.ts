@@ -2,7 +2,7 @@
 import type { EndReason } from '../call/message.ts';
 import type { RefusalName } from '../pinning/verdict.ts';
 import type { ApiErrorName } from '../protocol/api.ts';
-import type { HistoryEntry } from '../protocol/app-state.ts';
+import type { HistoryEntry, Leftover, NoticeName } from '../protocol/app-state.ts';
 import type { ServiceName } from '../protocol/profile.ts';
 import type { UpdateFault } from '../protocol/profile-update.ts';
 import type { ProofErrorName } from '../transparency/errors.ts';
@@ -18,6 +18,7 @@ export const text = {
   close: 'Close',
   back: 'Back',
   retry: 'Retry',
+  dismiss: 'Dismiss',
   details: 'Details',
   rename: 'Rename',
   save: 'Save',
@@ -38,6 +39,16 @@ export const text = {
     displayName: 'Your name',
     submit: 'Join',
     busy: 'Joining…',
+    leftover: {
+      notRevoked: {
+        title: 'This computer’s key is not yet revoked',
+        body: 'You are signed out and the key is erased, but the server could not be told. Revoke this computer under Security on another of yours, or ask your administrator to reset your account.',
+      },
+      keychainEntry: {
+        title: 'An entry was left in your keychain',
+        body: 'Pinline could not remove it. You can delete it there yourself: it is named Pinline.',
+      },
+    } satisfies Record<Leftover, Notice>,
   },
 
   contacts: {
@@ -82,6 +93,11 @@ export const text = {
     },
     keysStored: (devices: number): string =>
       `Keys verified for ${devices === 1 ? '1 device' : `${devices} devices`}`,
+    newcomer: 'New',
+    neverSpoken: 'You have not spoken to this person before.',
+    lookAlike: 'Look-alike',
+    resembles: (handle: string, known: string): string =>
+      `@${handle} is not @${known}, though the handle or name looks similar. Make sure who this is before you say anything private.`,
     keysPending: 'Keys will be verified before your first call',
   },
 
@@ -195,6 +211,9 @@ export const text = {
     changedTitle: 'Identity keys changed',
     changedLead: (handle: string): string =>
       `@${handle} has different devices from those you last verified. That is normal after a new computer, but it could be someone else. If in doubt, ask them another way first.`,
+    firstLead: (handle: string): string =>
+      `You have not yet accepted the keys of @${handle} on this computer. If in doubt, ask them another way whether these devices are theirs.`,
+    notOneChain: 'These devices have not all approved each other, so one of them may belong to someone else.',
     approved: 'A device of theirs that you already trusted approved this change.',
     notApproved: 'No device that you already trusted approved this change.',
     added: 'Added',
@@ -297,6 +316,35 @@ export const text = {
     name: 'Device name',
     unnamed: 'Unknown device',
     thisOne: 'This computer',
+    listing: {
+      notListed: {
+        title: 'This computer has not found itself in the key log',
+        body: 'Until the server shows it your own keys, it could not warn you of a planted one, so it makes and takes no calls. Pinline keeps trying. If this lasts, tell your administrator.',
+      },
+      awaitingWitnesses: {
+        title: 'Waiting for the key log’s witnesses',
+        body: 'They have yet to confirm this computer’s new key, and calls can begin as soon as they have. If this lasts, tell your administrator that a witness may be down.',
+      },
+    },
+    earlier: {
+      title: 'Earlier keys',
+      lead: 'Your handle had these keys before it was reset, oldest first. All are revoked now. Each reset that you asked for explains one key that nobody approved; any other could have been used to pose as you.',
+      origin: {
+        first: 'First key',
+        approved: 'Approved by an earlier device',
+        unapproved: 'Approved by nobody',
+      },
+      reviewed: 'I have checked these',
+      note: 'Your account was reset. Check the keys that it had before.',
+      alert: {
+        title: 'Your handle once had a key that nobody approved',
+        body: 'Unless it came from an earlier reset that you asked for, someone may have posed as you. Tell your contacts and your administrator.',
+      },
+    },
+    revokeLinked:
+      'It linked these devices. If it was stolen, they may be the thief’s, so they are revoked too unless you untick them.',
+    strangersSince: (keys: string[]): string =>
+      `Your account has also had ${keys.length === 1 ? 'a key' : 'keys'} that this computer never approved: ${keys.join(', ')}. If you did not ask for a reset, someone may be posing as you.`,
     standing: { unapproved: 'Not approved by you', unchecked: 'Not checked yet' },
     alert: {
       unapproved: {
@@ -318,7 +366,7 @@ export const text = {
     },
     confirmSignOut: {
       title: 'Sign out of this computer?',
-      body: 'Its keys and history are erased. If it is your only device, you will need your administrator to reset your account.',
+      body: 'Its keys and history are erased for good, even if the server cannot be reached to revoke them. If it is your only device, you will need your administrator to reset your account.',
     },
     revokedTitle: 'This computer was revoked',
     revokedLead: (handle: string): string =>
@@ -336,6 +384,8 @@ export const text = {
     matches: 'The codes match',
     waiting: 'Waiting for the other computer…',
     done: 'The other computer is linked.',
+    awaitingWitnesses:
+      'Both computers have confirmed. Now the key log’s witnesses must confirm the new key. If this lasts, tell your administrator that a witness may be down.',
     joinTitle: (handle: string, server: string): string => `Link this computer to @${handle} on ${server}?`,
   },
 
@@ -349,6 +399,12 @@ export const text = {
       `Each day, at least ${quorum} of these witnesses must confirm it: ${names.join(', ')}.`,
     reading: 'Reading the key log. Calls wait until it is done.',
     exportEvidence: 'Save the evidence…',
+    lost: (date: string): string =>
+      `This computer’s record of the log was given up on ${date}, so it cannot tell whether the log was rewritten before then.`,
+    profileBehind: {
+      title: 'Someone you called has a newer server profile',
+      body: 'Your server has not given it to this computer. Ask your administrator for the update file, and open it under Security.',
+    },
     unproven: {
       title: 'The key log does not add up',
       body: 'The server sent something that it cannot prove, so calls may be stopped. Tell your administrator.',
@@ -361,6 +417,10 @@ export const text = {
       logRolledBack: {
         title: 'The key log has gone backwards',
         body: 'The server now shows fewer keys than before, so calls are stopped. Tell your administrator.',
+      },
+      otherLog: {
+        title: 'You are not on the same key log',
+        body: 'One of you has an older server profile, so your keys cannot be compared and the call was stopped. Both of you should check for an update under Security. If that does not help, tell your administrator.',
       },
       notWitnessed: {
         title: 'The key log is not witnessed',
@@ -376,6 +436,17 @@ export const text = {
       },
     } satisfies Partial<Record<ProofErrorName, Notice>>,
   },
+
+  notices: {
+    logLost: {
+      title: 'This computer’s record of the key log was lost',
+      body: 'It cannot tell whether the log was rewritten before now. If you do not know how the file was lost, compare safety numbers with the people you call.',
+    },
+    noHandover: {
+      title: 'Your other computer’s records did not arrive',
+      body: 'Verified marks, blocks and nicknames were not carried over, so you will be asked to confirm each contact’s keys once. That happens when the other computer or the server needs an update.',
+    },
+  } satisfies Record<NoticeName, Notice>,
 
   security: {
     title: 'Security',
@@ -523,7 +594,8 @@ export const text = {
     rebuild: 'Go on without it',
     rebuildTrust:
       'If you go on without it, Pinline asks you to confirm each contact’s keys at your next call.',
-    folder: (path: string): string =>
-      `Data folder: ${path}. To start again with a new invitation, quit Pinline and move this folder away.`,
+    rebuildLog:
+      'If you go on without it, Pinline cannot tell whether the key log was rewritten before today, and says so under Security.',
+    folder: (path: string): string => `Data folder: ${path}`,
   },
 };

@@ -31,6 +31,9 @@ function parseBody(text: string): Checkpoint {
   };
 }
 
+/** What a note claims, whoever signed it. */
+export const claimedCheckpoint = (signed: string): Checkpoint => parseBody(parseNote(signed).text);
+
 export function verifyCheckpoint(signed: string, log: LogIdentity): Checkpoint {
   const note = parseNote(signed);
   const checkpoint = parseBody(note.text);

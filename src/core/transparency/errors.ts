@@ -11,6 +11,7 @@ export type ProofErrorName =
   | 'logRolledBack'
   | 'invalidTile'
   | 'incompleteLookup'
+  | 'otherLog'
   | 'notWitnessed'
   | 'staleCheckpoint'
   | 'wrongClock';

@@ -62,12 +62,27 @@ function holds(
   );
 }
 
+export interface LinkedKeys {
+  handle: string;
+  history: readonly KeyRecord[];
+  links: readonly DeviceLink[];
+}
+
+export const validLinks = ({ handle, history, links }: LinkedKeys): DeviceLink[] =>
+  links.filter((link) => holds(link, handle, history));
+
+/** The keys that `device` linked, and that those linked, but not by way of `self`. The links must be valid ones. */
+export function linkedBy(device: string, links: readonly DeviceLink[], self: string): string[] {
+  const reached = new Set([device]);
+  for (const id of reached) {
+    for (const link of links) if (link.by === id && link.device !== self) reached.add(link.device);
+  }
+  return [...reached].slice(1);
+}
+
 /** The `trusted` devices, and all that a chain of valid links ties to one of them. */
-export function linkedTo(
-  trusted: readonly string[],
-  { handle, history, links }: { handle: string; history: readonly KeyRecord[]; links: readonly DeviceLink[] },
-): Set<string> {
-  const valid = links.filter((link) => holds(link, handle, history));
+export function linkedTo(trusted: readonly string[], keys: LinkedKeys): Set<string> {
+  const valid = validLinks(keys);
   const reached = new Set(trusted);
   for (const id of reached) {
     for (const { device, by } of valid) if (id === device || id === by) reached.add(device).add(by);
@@ -84,4 +99,23 @@ export function unapprovedKeys(history: readonly KeyRecord[], approved: Readonly
   return history.filter(
     ({ id, revokedAt = Infinity }) => !approved.has(id) && (revokedAt === Infinity || revokedAt > since),
   );
+}
+
+export interface EarlierKey {
+  id: string;
+  /** `approved`: the account's first key vouches for it. Anything else came by a reset, or was planted. */
+  origin: 'first' | 'approved' | 'unapproved';
+}
+
+/** The keys that `unapprovedKeys` leaves out because they were revoked before this set of devices existed. */
+export function earlierKeys(keys: LinkedKeys, approved: ReadonlySet<string>): EarlierKey[] {
+  const strangers = unapprovedKeys(keys.history, approved);
+  const earlier = keys.history.filter((record) => !approved.has(record.id) && !strangers.includes(record));
+  const first = keys.history[0]?.id;
+  if (first === undefined || earlier.length === 0) return [];
+  const chain = linkedTo([first], keys);
+  return earlier.map(({ id }) => ({
+    id,
+    origin: id === first ? 'first' : chain.has(id) ? 'approved' : 'unapproved',
+  }));
 }

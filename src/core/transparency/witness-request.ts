@@ -1,5 +1,6 @@
 // The body of add-checkpoint, in c2sp.org/tlog-witness.
-import { toBase64 } from '../bytes.ts';
+import { sha256 } from '@noble/hashes/sha2.js';
+import { toBase64, toHex, utf8 } from '../bytes.ts';
 import { ProofError } from './errors.ts';
 import { parseBase64, parseUint64 } from './fields.ts';
 import { HASH_BYTES } from './merkle.ts';
@@ -14,6 +15,9 @@ export interface WitnessRequest {
 
 export const formatWitnessRequest = ({ oldSize, proof, checkpoint }: WitnessRequest): string =>
   [`old ${oldSize}`, ...proof.map(toBase64), '', checkpoint].join('\n');
+
+/** Names a log in the address of a witness's latest checkpoint. */
+export const originHash = (origin: string): string => toHex(sha256(utf8(origin)));
 
 export function parseWitnessRequest(text: string): WitnessRequest {
   const separator = text.indexOf('\n\n');

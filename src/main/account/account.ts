@@ -1,5 +1,5 @@
 import { HOUR_MS } from '../../core/durations.ts';
-import type { AppState, Connection } from '../../core/protocol/app-state.ts';
+import type { AppState, Connection, NoticeName } from '../../core/protocol/app-state.ts';
 import type { BuiltIn } from '../../core/protocol/built-in.ts';
 import type { Emit } from '../../core/protocol/ipc.ts';
 import type { QueueMessage } from '../../core/protocol/signaling.ts';
@@ -23,6 +23,7 @@ import { Updater } from '../updates/updater.ts';
 import { Contacts } from './contacts.ts';
 import type { DeviceKey } from './device-key.ts';
 import { DeviceLinking } from './device-linking.ts';
+import { handoverFrom } from './handover.ts';
 import { linkToServer, type ServerLink } from './server-link.ts';
 
 const FOLLOW_LOG_MS = 60_000;
@@ -51,6 +52,9 @@ export interface Account {
   devices: OwnDevices;
   linking: DeviceLinking;
   updater: Updater;
+  /** When this device's record of the log was last given up. */
+  logLostAt: number | undefined;
+  dismissNotice(notice: NoticeName): Promise<void>;
   exportEvidence(): Promise<void>;
   revokeSelf(): Promise<void>;
   changeSettings(change: Partial<Settings>): Promise<void>;
@@ -87,9 +91,18 @@ export function openAccount({
     file: stores.log,
     index,
     onStatus: (log) => state.update({ log }),
+    onNews: actOnLog,
   });
   const gate = new Gate(transparency, new TrustStore(stores.trust, () => contacts.show()), handle);
-  const contacts: Contacts = new Contacts({ api, file: stores.contacts, gate, state, scope });
+  const contacts: Contacts = new Contacts({
+    api,
+    file: stores.contacts,
+    gate,
+    state,
+    scope,
+    self: { handle, names: [displayName] },
+    pastCalls: () => stores.history.value.calls,
+  });
   const settings = (): Settings => ({ ...DEFAULT_SETTINGS, ...stores.settings.value.changed });
   const hosts = (): string[] => keeper.profile.hosts.map(({ host }) => host);
   const history = new History(stores.history, state);
@@ -106,22 +119,27 @@ export function openAccount({
     contacts,
     history,
     state,
+    listing: () => devices.listing(),
+    profileSerial: () => keeper.profile.serial,
     settings,
     hosts,
     emit,
   });
-  const devices = new OwnDevices({
+  const devices: OwnDevices = new OwnDevices({
     self,
     api,
     transparency,
     file: stores.log,
-    onChange: (ownDevices) => state.update({ ownDevices }),
+    hasWitnesses: () => keeper.profile.witnesses.quorum > 0,
+    onChange: (ownDevices, earlierKeys) => state.update({ ownDevices, earlierKeys }),
+    onListing: (listing) => state.update({ listing }),
     onRevoked,
   });
   const linking = new DeviceLinking({
     self,
     key,
     server,
+    handover: () => handoverFrom(stores),
     confirm: (...args) => dialogs.confirmLink(...args),
     onChange: (next) => state.update({ linking: next }),
   });
@@ -135,10 +153,30 @@ export function openAccount({
   });
 
   function followLog(): void {
-    inBackground(
-      'following the log',
-      devices.check().finally(() => calls.recheck()),
-    );
+    inBackground('following the log', devices.check());
+  }
+
+  function actOnLog(): void {
+    calls.recheck();
+    if (transparency.evidence) keepEvidence();
+    else inBackground('watching own keys', devices.review());
+  }
+
+  function keepEvidence(): void {
+    const { origin, fork: notes } = stores.log.value;
+    if (notes)
+      inBackground(
+        'keeping evidence',
+        stores.account.update((stored) => ({ ...stored, fork: { origin, notes } })),
+      );
+  }
+
+  async function dismissNotice(notice: NoticeName): Promise<void> {
+    await stores.account.update((stored) => ({
+      ...stored,
+      notices: stored.notices?.filter((each) => each !== notice),
+    }));
+    state.update({ notices: stores.account.value.notices ?? [] });
   }
 
   function onConnection(connection: Connection): void {
@@ -206,7 +244,14 @@ export function openAccount({
     );
   }
 
-  state.update({ settings: settings() });
+  state.update({ settings: settings(), notices: stores.account.value.notices ?? [] });
+  // Until the log has been read, so that signing out is within reach with the server gone.
+  state.update({
+    ownDevices: [
+      { id: key.id, name: undefined, isThis: true, isRevoked: false, standing: 'approved', linked: [] },
+    ],
+  });
+  keepEvidence();
   contacts.show();
   history.show();
   showHome();
@@ -228,6 +273,8 @@ export function openAccount({
     linking,
     updater,
     exportEvidence,
+    logLostAt: stores.account.value.logLostAt,
+    dismissNotice,
     changeSettings,
     reconnect,
     revokeSelf: () => api.revokeDevice(key.id),

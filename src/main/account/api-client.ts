@@ -20,6 +20,7 @@ import {
   type LinkStatus,
 } from '../../core/protocol/devices.ts';
 import { callRouteSchema, type CallRoute } from '../../core/protocol/call-route.ts';
+import type { SealedHandover } from '../../core/protocol/handover.ts';
 import { formatTilePath, MAX_TILE_BYTES, type Tile } from '../../core/transparency/tiles.ts';
 import { Unreachable } from '../failures.ts';
 import type { HttpResponse } from '../transport/capped-fetch.ts';
@@ -123,6 +124,10 @@ export class ApiClient {
 
   async reviewLink(review: LinkReview): Promise<LinkStatus> {
     return parsed(linkStatusSchema, await this.#signedIn('/api/links/review', review));
+  }
+
+  async handOver(code: string, handover: SealedHandover): Promise<void> {
+    await this.#signedIn('/api/links/handover', { code, handover });
   }
 
   async cancelLink(code: string): Promise<void> {

@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import type { Named } from '../../core/look-alike.ts';
 import type { Contact } from '../../core/protocol/api.ts';
-import type { ContactView } from '../../core/protocol/app-state.ts';
+import type { ContactView, HistoryEntry, Newcomer } from '../../core/protocol/app-state.ts';
 import type { Scope } from '../../core/scope.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
 import { failureOf, inBackground } from '../failures.ts';
@@ -8,6 +9,7 @@ import { log } from '../log.ts';
 import type { StateWriter } from '../state-store.ts';
 import type { Stores } from '../storage/stores.ts';
 import type { Gate } from '../trust/gate.ts';
+import { Acquaintances, withNames } from './acquaintances.ts';
 import type { ApiClient, ContactChange, ContactList } from './api-client.ts';
 
 // The server allows 120 lookups a minute, and calls need their share.
@@ -17,6 +19,8 @@ export interface ContactsParts {
   api: ApiClient;
   file: Stores['contacts'];
   gate: Gate;
+  self: Named;
+  pastCalls: () => readonly HistoryEntry[];
   state: StateWriter;
   scope: Scope;
 }
@@ -26,10 +30,24 @@ export class Contacts {
   readonly #parts: ContactsParts;
   readonly #requests = new SerialQueue();
   readonly #reviews = new SerialQueue();
+  readonly #known: Acquaintances;
   #online = new Set<string>();
+  #newcomers = new Map<string, Newcomer | undefined>();
 
   constructor(parts: ContactsParts) {
     this.#parts = parts;
+    this.#known = new Acquaintances(parts.file, parts.self, parts.pastCalls(), () => this.show());
+  }
+
+  /** Undefined for someone whom the user has spoken to. Members of a group call need not be contacts. */
+  newcomer(handle: string): Newcomer | undefined {
+    if (!this.#newcomers.has(handle)) this.#newcomers.set(handle, this.#known.newcomer(handle, handle));
+    return this.#newcomers.get(handle);
+  }
+
+  async noteSpokenTo(handles: readonly string[]): Promise<void> {
+    await this.#known.add(handles, true);
+    this.show();
   }
 
   /** A block is kept here too, so that it does not depend on the server. */
@@ -53,6 +71,7 @@ export class Contacts {
         const others = stored.blocked.filter((each) => each !== handle);
         return { ...stored, blocked: change === 'block' ? [...others, handle] : others };
       });
+      if (change === 'request' || change === 'accept') await this.#known.add([handle], false);
       await this.#adopt(list);
     });
   }
@@ -81,13 +100,23 @@ export class Contacts {
       status: file.value.blocked.includes(handle) ? 'blocked' : status,
       trustedDevices: gate.trust.devicesOf(handle)?.length ?? 0,
       isVerified: gate.trust.isMarkedVerified(handle),
+      newcomer: this.#known.newcomer(handle, displayName),
     }));
+    this.#newcomers = new Map(contacts.map(({ handle, newcomer }) => [handle, newcomer]));
     state.update({ contacts, online: [...this.#online] });
   }
 
   async #adopt({ contacts, online }: ContactList): Promise<void> {
     this.#online = new Set(online);
-    await this.#parts.file.update((stored) => ({ ...stored, contacts }));
+    const { file, gate, pastCalls } = this.#parts;
+    await gate.trust.settleLoss(() => [
+      ...[...file.value.contacts, ...contacts]
+        .filter(({ status }) => status === 'accepted')
+        .map(({ handle }) => handle),
+      ...this.#known.handles,
+      ...pastCalls().map(({ peer }) => peer),
+    ]);
+    await file.update((stored) => ({ ...stored, contacts, known: withNames(stored.known ?? [], contacts) }));
     this.show();
     inBackground(
       'fetching keys',

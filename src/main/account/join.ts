@@ -1,3 +1,6 @@
+import { newExchangeKeyPair } from '../../core/call/key-exchange.ts';
+import type { LinkStatus } from '../../core/protocol/devices.ts';
+import { offerHandoverKey, openHandover, type Handover } from '../../core/protocol/handover.ts';
 import { parseInvitation, type Invitation } from '../../core/protocol/invitation.ts';
 import type { InvitationPreview } from '../../core/protocol/ipc.ts';
 import { parseProfile, profileHash } from '../../core/protocol/profile.ts';
@@ -77,7 +80,7 @@ export interface PendingLink {
   /** The code that both screens show. */
   confirmation: string;
   /** Signs this device's half of the link, and waits for the other's. */
-  confirm(): Promise<Enrolment>;
+  confirm(onAwaitingWitnesses?: () => void): Promise<Enrolment & { handover?: Handover }>;
 }
 
 /** The new device's side of linking. Closing `scope` gives up. */
@@ -87,18 +90,18 @@ export async function offerDevice(link: string, joiner: Joiner, scope: Scope): P
   const { code, handle, by } = invitation;
   if (!handle || !by) throw new NotAllowed();
   const { api, profile } = await reachServer(invitation, joiner, scope);
-  const offer = { code, device: key.id, deviceName };
+  const [parties, keyPair] = [{ code, by, device: key.id }, await newExchangeKeyPair()];
+  const handoverKey = await offerHandoverKey(parties, keyPair, (bytes) => key.sign(bytes));
+  const offer = { code, device: key.id, deviceName, handoverKey };
   await api.offerLink(offer);
   return {
     confirmation: linkConfirmation(code, by, key.id),
-    async confirm() {
+    async confirm(onAwaitingWitnesses) {
       const acceptance = key.sign(linkBytes(handle, by, key.id));
-      const { displayName } = await waitForLink(
-        'linked',
-        () => api.offerLink({ ...offer, acceptance }),
-        scope,
-      );
-      return { handle, displayName, profile };
+      const ask = (): Promise<LinkStatus> => api.offerLink({ ...offer, acceptance });
+      const { displayName, handover: sealed } = await waitForLink('linked', ask, scope, onAwaitingWitnesses);
+      const handover = sealed && (await openHandover(sealed, parties, keyPair).catch(() => undefined));
+      return { handle, displayName, profile, handover };
     },
   };
 }

@@ -27,7 +27,12 @@ async function reportOn({ transport, keeper }: ServerLink, service: ServiceName)
 }
 
 /** Shakes hands with each service now, so that the page shows the present and not the last use. */
-export async function reportSecurity({ server: link, gate, devices }: Account): Promise<SecurityReport> {
+export async function reportSecurity({
+  server: link,
+  gate,
+  devices,
+  logLostAt,
+}: Account): Promise<SecurityReport> {
   inBackground('following the log', devices.check(true));
   const { keys, quorum } = logTrustOf(link.keeper.profile).witnesses;
   const { electron } = process.versions;
@@ -35,7 +40,12 @@ export async function reportSecurity({ server: link, gate, devices }: Account): 
   return {
     channels,
 
-    log: { entries: Number(gate.log.latest?.size ?? 0), witnesses: keys.map(({ name }) => name), quorum },
+    log: {
+      entries: Number(gate.log.latest?.size ?? 0),
+      witnesses: keys.map(({ name }) => name),
+      quorum,
+      lostAt: logLostAt,
+    },
     runtime: { electron, isSupported: Number.parseInt(electron) >= OLDEST_SUPPORTED_ELECTRON },
   };
 }

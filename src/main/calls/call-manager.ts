@@ -85,7 +85,7 @@ export class CallManager {
 
   /** The log has moved on, and may now speak against a call. */
   recheck(): void {
-    for (const call of this.#live) inBackground('rechecking a call', call.recheck());
+    for (const call of this.#live) call.recheck();
   }
 
   resync(): void {
@@ -108,7 +108,14 @@ export class CallManager {
   receiveMissed(envelope: Envelope): void {
     const opened = this.#inbox.authenticate(envelope);
     if ('dropped' in opened || opened.message.body.type !== 'invite') return;
-    this.#recordMissed(opened.message, opened.message.body);
+    const [{ message }, { history }] = [opened, this.#services];
+    const { video } = opened.message.body;
+    const recording = this.#missed.run(async () => {
+      if (history.hasSeen(message.id) || history.isTooOld(message)) return;
+      if (await this.#isFromContact(message)) await this.#recordMissed(message, video);
+      await history.noteInvite(message);
+    });
+    inBackground('recording a missed call', recording);
   }
 
   async #isFromContact({ from }: CallMessage): Promise<boolean> {
@@ -118,14 +125,21 @@ export class CallManager {
   }
 
   async #invited(message: CallMessage, body: BodyOf<'invite'>): Promise<void> {
-    const { id: messageId, callId, from, checkpoint } = message;
+    const { id: messageId, callId, from, checkpoint, profile } = message;
+    const { history } = this.#services;
     // The inbox forgets at a restart; the history does not.
-    if (this.#services.history.has(messageId) || !(await this.#isFromContact(message))) return;
+    if (history.hasSeen(messageId)) return;
+    const isFromContact = await this.#isFromContact(message);
+    inBackground(
+      'noting an invite',
+      this.#missed.run(() => history.noteInvite(message)),
+    );
+    if (!isFromContact) return;
     const setup = {
       id: callId,
       peer: from.handle,
       video: body.video,
-      invite: { ...body, messageId, device: from.device, checkpoint },
+      invite: { ...body, messageId, device: from.device, checkpoint, profile },
     };
     const [first, second] = this.#live;
 
@@ -143,29 +157,24 @@ export class CallManager {
       this.#begin({ ...setup, video: first.view.video, answersItself: true });
     } else if (this.#services.settings().doNotDisturb || second || (first && !first.isAnswered)) {
       sendCallMessage(this.#services, callId, from, { type: 'end', reason: 'busy' });
-      this.#recordMissed(message, body);
+      inBackground('recording a missed call', this.#recordMissed(message, body.video));
     } else this.#begin(setup);
   }
 
-  #recordMissed(message: CallMessage, { video }: BodyOf<'invite'>): void {
+  async #recordMissed({ id, from, expires }: CallMessage, video: boolean): Promise<void> {
     const { gate, history } = this.#services;
-    const { id, from, expires } = message;
-    const recording = this.#missed.run(async () => {
-      if (history.has(id) || !(await this.#isFromContact(message))) return;
-      // Unless the log vouches for the caller's key, the server could have made the call up.
-      if ((await screen(gate, from.handle, from)).result === 'blocked') return;
-      const startedAt = Math.min(Date.now(), expires - MESSAGE_LIFETIME_MS);
-      history.add({
-        id,
-        peer: from.handle,
-        video,
-        direction: 'incoming',
-        outcome: 'missed',
-        startedAt,
-        seconds: 0,
-      });
+    // Unless the log vouches for the caller's key, the server could have made the call up.
+    if ((await screen(gate, from.handle, from)).result === 'blocked') return;
+    const startedAt = Math.min(Date.now(), expires - MESSAGE_LIFETIME_MS);
+    history.add({
+      id,
+      peer: from.handle,
+      video,
+      direction: 'incoming',
+      outcome: 'missed',
+      startedAt,
+      seconds: 0,
     });
-    inBackground('recording a missed call', recording);
   }
 
   #begin(setup: CallSetup): void {

@@ -1,4 +1,5 @@
 import { MESSAGE_LIFETIME_MS, type CallBody, type CallMessage } from '../../core/call/message.ts';
+import type { Listing } from '../../core/protocol/app-state.ts';
 import type { Emit } from '../../core/protocol/ipc.ts';
 import type { Address } from '../../core/protocol/names.ts';
 import type { Settings } from '../../core/protocol/settings.ts';
@@ -26,6 +27,9 @@ export interface CallServices {
   spareKeyPair: SpareKeyPair;
   state: StateWriter;
   settings: () => Settings;
+  /** Whether this device has seen its own key in the log. */
+  listing: () => Promise<Exclude<Listing, 'unknown'>>;
+  profileSerial: () => number;
   /** The hosts of the present profile. */
   hosts: () => string[];
   emit: Emit;
@@ -48,6 +52,7 @@ export function sendCallMessage(
     to,
     expires: Date.now() + MESSAGE_LIFETIME_MS,
     checkpoint,
+    profile: checkpoint === undefined ? undefined : services.profileSerial(),
     body,
   };
   signaling.send(destinationOf(to), key.signCallMessage(message));

@@ -17,14 +17,14 @@ import { outcomeOf } from '../../core/call/outcome.ts';
 import type { CallView, DeviceState } from '../../core/protocol/app-state.ts';
 import type { MediaPlan } from '../../core/protocol/ipc.ts';
 import { Scope } from '../../core/scope.ts';
-import { activeKeys } from '../../core/transparency/key-history.ts';
 import type { ProvenKeys } from '../../core/transparency/lookup.ts';
 import { inBackground, NotAllowed, Unreachable } from '../failures.ts';
+import { forked } from '../trust/log-head.ts';
 import type { CallServices } from './call-services.ts';
 import { FirstPeer, known, type CallSetup } from './first-peer.ts';
 import { MediaLink } from './media-link.ts';
 import { MediaRoute } from './media-route.ts';
-import { acceptKeys, problemOf, screen } from './screening.ts';
+import { acceptKeys, problemOf, screenFirst } from './screening.ts';
 
 export type { CallSetup };
 
@@ -39,6 +39,7 @@ export class Call {
   readonly #startedAt = Date.now();
   readonly #route: MediaRoute;
   readonly #first: FirstPeer;
+  readonly #spokenTo = new Set<string>();
   #video: boolean;
   #phase: CallPhase = FIRST_STEP.phase;
   #shownKeys: ProvenKeys | undefined;
@@ -67,6 +68,9 @@ export class Call {
       id,
       peer,
       members,
+      newcomers: [...new Set([peer, ...members.map(({ handle }) => handle)])].flatMap(
+        (handle) => this.#services.contacts.newcomer(handle) ?? [],
+      ),
       expected: this.#expected,
       others: invite?.others ?? [],
       direction: this.#direction,
@@ -141,7 +145,10 @@ export class Call {
 
   setConnected(device: string, isConnected: boolean): void {
     this.media.roster.setConnected(device, isConnected);
-    if (isConnected) this.dispatch({ type: 'mediaConnected', now: Date.now() });
+    const member = this.media.roster.present.find((each) => each.device === device);
+    if (!isConnected || !member) return;
+    this.#spokenTo.add(member.handle);
+    this.dispatch({ type: 'mediaConnected', now: Date.now() });
   }
 
   /** Ends the call with a clear cause if a step of setting up its media fails. */
@@ -156,13 +163,16 @@ export class Call {
 
   /** The message is fresh, signed by `from.device`, and names this call. */
   async receive(message: CallMessage): Promise<void> {
-    const { from, body, checkpoint } = message;
+    const { from, body } = message;
     const isFromFirstPeer = this.#first.owns(from);
     if (!isFromFirstPeer && !this.#media) return;
     if (this.#phase.name === 'calling' || body.type === 'accept' || body.type === 'hello')
-      await this.#hear(checkpoint);
+      await this.#hear(message);
+    // The log has just been read, and may have shown this very device revoked.
+    if (isFromFirstPeer && !this.#first.owns(from)) return;
+    if (isFromFirstPeer) this.#hearOfProfile(message.profile);
     if (body.type === 'reveal' && isFromFirstPeer) this.#finishCode(body.nonce);
-    else if (this.#media) await this.#media.receive(message);
+    else if (this.#media) await this.#media.roster.receive(message);
     else if (body.type === 'prepare') this.#first.prepare(from.device, body);
     else if (body.type === 'ringing') {
       this.#first.noteRinging(from.device);
@@ -171,26 +181,25 @@ export class Call {
   }
 
   /** Ends the call if the log now shows a fork, and drops a revoked device whether or not the server cuts it off. */
-  async recheck(): Promise<void> {
-    const { log } = this.#services.gate;
-    if (log.evidence && this.#media) await log.follow().catch((error: unknown) => this.#block(error));
-    const roster = this.#media?.roster;
-    if (!roster) return;
-    const tree = await log.follow();
-    for (const { peer, device } of roster.present) {
-      const history = peer.labelProofs ? await log.historyOf(peer.handle, peer.labelProofs, tree) : [];
-      if (!activeKeys(history).includes(device)) roster.drop(device, 'revoked');
-    }
+  recheck(): void {
+    if (this.#phase.name === 'verifying') return;
+    if (this.#services.gate.log.evidence) this.#block(forked());
+    else if (this.#media) this.#media.roster.dropRevoked();
+    else if (this.#first.isRevoked) this.dispatch({ type: 'peerEnded', reason: 'revoked' });
+  }
+
+  #hearOfProfile(serial = 0): void {
+    inBackground('comparing profiles', this.#services.gate.log.hearOfProfile(serial));
   }
 
   /** No key is released to someone who was shown another log. Throws unless the two views agree. */
-  async #hear(checkpoint: string | undefined): Promise<void> {
-    const { log } = this.#services.gate;
+  async #hear({ from, checkpoint }: CallMessage): Promise<void> {
     try {
-      await log.hear(checkpoint);
+      await this.#services.gate.log.hear(checkpoint);
     } catch (error) {
-      if (!this.#media || log.evidence)
-        this.dispatch({ type: 'blocked', problem: problemOf(error, 'logUnreachable') });
+      const problem = problemOf(error, 'logUnreachable');
+      if (this.#media) this.#media.roster.block(from, problem);
+      else this.dispatch({ type: 'blocked', problem });
       throw error;
     }
   }
@@ -222,7 +231,7 @@ export class Call {
     const { gate } = this.#services;
     switch (effect.type) {
       case 'runGate':
-        return this.#leaveGate(await screen(gate, this.#setup.peer, this.#setup.invite));
+        return this.#leaveGate(await screenFirst(this.#services, this.#setup.peer, this.#setup.invite));
       case 'trustShownKeys':
         return this.#leaveGate(await acceptKeys(gate, known(this.#shownKeys)));
       case 'sendInvite':
@@ -248,7 +257,11 @@ export class Call {
       this.dispatch({ type: 'keysChanged', change: screening.change });
     } else {
       await this.#first.passGate(screening.peer);
-      this.dispatch({ type: 'gatePassed' });
+      this.#hearOfProfile(this.#setup.invite?.profile);
+      // The keys may be those of a prompt that stood open for a while.
+      if (!this.#first.isRevoked) this.dispatch({ type: 'gatePassed' });
+      else if (this.#setup.invite) this.dispatch({ type: 'peerEnded', reason: 'revoked' });
+      else this.dispatch({ type: 'blocked', problem: { kind: 'noDevices' } });
     }
   }
 
@@ -286,7 +299,7 @@ export class Call {
   }
 
   #finish(): void {
-    const { api, history } = this.#services;
+    const { api, history, contacts } = this.#services;
     const { id, peer, invite } = this.#setup;
     const last = this.#phase;
     // A person's devices share one place in the call, so one that only rang must not give it up.
@@ -295,6 +308,8 @@ export class Call {
     [this.#media, this.#isHeld] = [undefined, false];
     this.#scope.close();
     if (heldAPlace) inBackground('leaving a call', api.leaveCall(id));
+    // Only now, so that a warning about a look-alike stays for the whole of the first call.
+    if (this.#spokenTo.size > 0) inBackground('noting contacts', contacts.noteSpokenTo([...this.#spokenTo]));
     if (this.#isSuperseded) return;
     const outcome = outcomeOf(this.#direction, last, this.#connectedAt !== undefined);
     const seconds = this.#connectedAt === undefined ? 0 : Math.round((Date.now() - this.#connectedAt) / 1000);

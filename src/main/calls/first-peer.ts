@@ -2,7 +2,7 @@ import { ownsDevice, type VerifiedPeer } from '../../core/call/gate.ts';
 import { Handshake } from '../../core/call/handshake.ts';
 import { KeyExchange } from '../../core/call/key-exchange.ts';
 import type { KeyHolder } from '../../core/call/key-ring.ts';
-import type { BodyOf, CallBody } from '../../core/call/message.ts';
+import { greetingIn, type BodyOf, type CallBody, type Greeting } from '../../core/call/message.ts';
 import { reasonForOtherDevices } from '../../core/call/roster.ts';
 import type { Scope } from '../../core/scope.ts';
 import { randomId } from '../../node/random-id.ts';
@@ -17,7 +17,12 @@ export interface CallSetup {
   peer: string;
   video: boolean;
   /** For an incoming call: what was sent, and by which device. */
-  invite?: BodyOf<'invite'> & { messageId: string; device: string; checkpoint: string | undefined };
+  invite?: BodyOf<'invite'> & {
+    messageId: string;
+    device: string;
+    checkpoint: string | undefined;
+    profile?: number;
+  };
   /** The user has already pressed Call for this very person. */
   answersItself?: boolean;
 }
@@ -28,7 +33,7 @@ export class FirstPeer {
   readonly #setup: CallSetup;
   readonly #scope: Scope;
   readonly #ringingDevices = new Set<string>();
-  #remote: { device: string; exchangeKey: string } | undefined;
+  #remote: ({ device: string } & Greeting) | undefined;
   #handshake: Handshake | undefined;
 
   constructor(services: CallServices, setup: CallSetup, scope: Scope) {
@@ -49,8 +54,14 @@ export class FirstPeer {
   }
 
   get holder(): KeyHolder {
-    const { device, exchangeKey } = known(this.#remote);
-    return { peer: this.handshake.peer, device, exchangeKey };
+    const remote = known(this.#remote);
+    return { peer: this.handshake.peer, device: remote.device, ...greetingIn(remote) };
+  }
+
+  /** The device that called, or every device that could answer, has been revoked since the gate. */
+  get isRevoked(): boolean {
+    const devices = this.#remote ? [this.#remote.device] : this.#handshake?.peer.devices.map(({ id }) => id);
+    return devices?.every((device) => this.#isRevoked(device)) ?? false;
   }
 
   /** Whose feeds are worth connecting to before the answer. */
@@ -70,7 +81,7 @@ export class FirstPeer {
 
   /** Until someone answers, any of the callee's gated devices may speak; then only that one. */
   owns({ handle, device }: { handle: string; device: string }): boolean {
-    if (handle !== this.#setup.peer) return false;
+    if (handle !== this.#setup.peer || this.#isRevoked(device)) return false;
     if (this.#remote) return device === this.#remote.device;
     return this.#handshake !== undefined && ownsDevice(this.#handshake.peer, device);
   }
@@ -101,9 +112,13 @@ export class FirstPeer {
     for (const { id } of peer.devices.filter((each) => each.id !== device))
       this.send({ type: 'end', reason: reasonForOtherDevices(body) }, id);
     if (body.type === 'end') return;
-    this.#remote = { device, exchangeKey: body.exchangeKey };
+    this.#remote = { device, ...greetingIn(body) };
     codes.finishAsCaller({ ...this.#remote, nonce: body.nonce });
     this.send({ type: 'reveal', nonce: codes.nonce });
+  }
+
+  #isRevoked(device: string): boolean {
+    return this.#handshake !== undefined && this.#services.gate.log.isRevoked(this.#handshake.peer, device);
   }
 
   #sendPrepared(device: string, preparing: Promise<CallBody | undefined>): void {

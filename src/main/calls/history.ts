@@ -1,3 +1,10 @@
+import { MESSAGE_LIFETIME_MS, type CallMessage } from '../../core/call/message.ts';
+import {
+  isPastRemembering,
+  noInvitesBefore,
+  withInvite,
+  type SeenInvites,
+} from '../../core/call/seen-invites.ts';
 import type { HistoryEntry } from '../../core/protocol/app-state.ts';
 import { inBackground } from '../failures.ts';
 import type { StateWriter } from '../state-store.ts';
@@ -18,6 +25,30 @@ export class History {
 
   has(callId: string): boolean {
     return this.#file.value.calls.some(({ id }) => id === callId);
+  }
+
+  hasSeen(inviteId: string): boolean {
+    return this.has(inviteId) || this.#invites.seen.some(({ id }) => id === inviteId);
+  }
+
+  /** Whether an invite is too old to tell if this device has seen it. */
+  isTooOld({ expires }: CallMessage): boolean {
+    return isPastRemembering(this.#invites, expires - MESSAGE_LIFETIME_MS, Date.now());
+  }
+
+  /** Not every invite leaves an entry, so each is noted as it comes. */
+  noteInvite({ id, callId, expires }: CallMessage): Promise<void> {
+    const invite = { id, callId, sentAt: expires - MESSAGE_LIFETIME_MS };
+    return this.#file.update((stored) => ({
+      ...stored,
+      invites: withInvite(this.#invites, invite, Date.now()),
+    }));
+  }
+
+  /** A file of release 0.1.0 has only its entries to go by. */
+  get #invites(): SeenInvites {
+    const { invites, calls } = this.#file.value;
+    return invites ?? noInvitesBefore(calls[MAX_ENTRIES - 1]?.startedAt ?? 0);
   }
 
   add(entry: HistoryEntry): void {

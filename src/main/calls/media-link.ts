@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { KeyExchange } from '../../core/call/key-exchange.ts';
-import type { BodyOf, CallMessage, EndReason } from '../../core/call/message.ts';
+import type { BodyOf, EndReason } from '../../core/call/message.ts';
 import { Roster } from '../../core/call/roster.ts';
 import type { Emit, MediaPlan } from '../../core/protocol/ipc.ts';
 import type { Scope } from '../../core/scope.ts';
@@ -47,6 +47,8 @@ export class MediaLink {
           (error: unknown) => problemOf(error, 'serverUnreachable'),
         ),
       send: (to, body) => sendCallMessage(services, callId, to, body),
+      isRevoked: (keys, device) => gate.log.isRevoked(keys, device),
+      onSession: (session) => this.#emit('peerSession', { callId, session }),
       newSecret: () => new Uint8Array(randomBytes(MEDIA_KEY_BYTES)),
       onOwnKey: (key) => this.#emit('ownKey', { callId, key }),
       onPeerKey: (device, key) => this.#emit('peerKey', { callId, device, key }),
@@ -68,19 +70,7 @@ export class MediaLink {
   sendSession(session: Omit<BodyOf<'session'>, 'type'>): void {
     const [peer] = this.roster.present;
     if (this.#parts.route.via !== 'direct' || !peer) throw new NotAllowed();
-    sendCallMessage(
-      this.#services,
-      this.#parts.callId,
-      { handle: peer.handle, device: peer.device },
-      { ...session, type: 'session' },
-    );
-  }
-
-  async receive(message: CallMessage): Promise<void> {
-    const { from, body } = message;
-    if (body.type !== 'session') return this.roster.receive(message);
-    if (this.roster.present[0]?.device === from.device)
-      this.#emit('peerSession', { callId: this.#parts.callId, session: body });
+    this.roster.confide(peer, { ...session, type: 'session' });
   }
 
   readonly #emit: Emit = (name, payload) => {

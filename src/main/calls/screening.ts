@@ -4,6 +4,7 @@ import type { CallProblem } from '../../core/call/machine.ts';
 import { ProofError } from '../../core/transparency/errors.ts';
 import { failureOf } from '../failures.ts';
 import type { Gate } from '../trust/gate.ts';
+import type { CallServices } from './call-services.ts';
 
 /** `otherwise` names the party that did not answer. */
 export function problemOf(error: unknown, otherwise: 'logUnreachable' | 'serverUnreachable'): CallProblem {
@@ -40,6 +41,18 @@ export async function screen(
   } catch (error) {
     return { result: 'blocked', problem: problemOf(error, 'logUnreachable') };
   }
+}
+
+/** The gate for the person with whom a call begins, which also needs this device to be watching its own handle. */
+export async function screenFirst(
+  { gate, listing }: CallServices,
+  handle: string,
+  sender?: Parameters<typeof screen>[2],
+): Promise<Screening> {
+  const screening = await screen(gate, handle, sender);
+  if (screening.result === 'blocked') return screening;
+  const kind = await listing();
+  return kind === 'listed' ? screening : { result: 'blocked', problem: { kind } };
 }
 
 export const acceptKeys = (gate: Gate, keys: ProvenKeys): Promise<Screening> =>

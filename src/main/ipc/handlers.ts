@@ -42,10 +42,12 @@ export function handlersFor(
     'link.confirm': () => application.confirmLink(),
     'link.abandon': () => application.abandonLink(),
     'account.signOut': () => application.signOut(),
+    'account.dismissNotice': ({ notice }) => account().dismissNotice(notice),
     'devices.startLink': () => account().linking.start(),
     'devices.cancelLink': () => account().linking.cancel(),
     'devices.rename': ({ device, name }) => account().devices.rename(device, name),
-    'devices.revoke': ({ device }) => account().devices.revoke(device),
+    'devices.revoke': ({ device, keep }) => account().devices.revoke(device, keep),
+    'devices.acknowledgeEarlier': () => account().devices.acknowledgeEarlier(),
     'devices.acknowledge': ({ device }) => account().devices.acknowledge(device),
     'log.exportEvidence': () => account().exportEvidence(),
     'contacts.safetyNumber': async ({ handle }) => (await account().gate.safetyNumberWith(handle)).number,
@@ -80,7 +82,8 @@ export function handlersFor(
     'screen.list': () => capture.listScreens(),
     'screen.choose': ({ id }) => capture.chooseScreen(id),
     'capture.startTest': async () => {
-      allowed(capture.allowsDevices || (await dialogs.confirmDeviceTest()));
+      // Even during a call or a test: a grant that the window could renew by itself would never end.
+      allowed(await dialogs.confirmDeviceTest());
       capture.startTest();
     },
     'capture.endTest': () => capture.endTest(),

@@ -1,9 +1,16 @@
 // What each vault file holds.
 import { z } from 'zod';
+import { noInvitesBefore, seenInvitesSchema } from '../../core/call/seen-invites.ts';
 import { notedPinsSchema } from '../../core/pinning/noted-pins.ts';
 import { pinReportSchema } from '../../core/pinning/report.ts';
 import { contactSchema } from '../../core/protocol/api.ts';
-import { CALL_OUTCOMES, type StorageProblem, type VaultFileName } from '../../core/protocol/app-state.ts';
+import {
+  CALL_OUTCOMES,
+  NOTICES,
+  type StorageProblem,
+  type VaultFileName,
+} from '../../core/protocol/app-state.ts';
+import { acquaintanceSchema, nicknameSchema, trustRecordSchema } from '../../core/protocol/handover.ts';
 import { base64Schema, deviceIdSchema, handleSchema, randomIdSchema } from '../../core/protocol/names.ts';
 import { settingsSchema, type Settings } from '../../core/protocol/settings.ts';
 import { labelProofsSchema } from '../../core/transparency/log-verifier.ts';
@@ -15,24 +22,25 @@ const versioned = z.object({ version: z.literal(1) });
 const enrolmentSchema = z.object({ handle: handleSchema, displayName: z.string(), profile: z.string() });
 export type Enrolment = z.infer<typeof enrolmentSchema>;
 
-const accountSchema = versioned.extend({ enrolment: enrolmentSchema.optional() });
+const accountSchema = versioned.extend({
+  enrolment: enrolmentSchema.optional(),
+  /** A second copy of the evidence in `log`, since that file can be given up and this one cannot. */
+  fork: z.object({ origin: z.string(), notes: z.array(z.string()) }).optional(),
+  logLostAt: z.int().optional(),
+  notices: z.array(z.enum(NOTICES)).optional(),
+});
 
 const trustSchema = versioned.extend({
-  /** Earlier records were lost, so having none for someone does not mean that they are new. */
+  /** Earlier records were lost. Until it is known whose, having none for someone does not mean that they are new. */
   rebuilt: z.boolean(),
-  records: z.array(
-    z.object({
-      handle: handleSchema,
-      devices: z.array(z.object({ id: deviceIdSchema, name: z.string() })),
-      verified: z.boolean(),
-    }),
-  ),
+  records: z.array(trustRecordSchema),
 });
 
 const contactsSchema = versioned.extend({
   contacts: z.array(contactSchema),
   blocked: z.array(handleSchema),
-  nicknames: z.array(z.object({ handle: handleSchema, nickname: z.string() })),
+  nicknames: z.array(nicknameSchema),
+  known: z.array(acquaintanceSchema).optional(),
 });
 const NO_CONTACTS: z.infer<typeof contactsSchema> = { version: 1, contacts: [], blocked: [], nicknames: [] };
 
@@ -65,6 +73,7 @@ const historySchema = versioned.extend({
       seconds: z.int(),
     }),
   ),
+  invites: seenInvitesSchema.optional(),
 });
 
 const pinsSchema = versioned.extend({
@@ -109,9 +118,12 @@ export interface Stores {
   history: Stored<z.infer<typeof historySchema>>;
 }
 
+export const loadAccount = (vault: Vault): Promise<Stores['account']> =>
+  Stored.load(vault, 'account', accountSchema, { version: 1 });
+
 export async function loadStores(vault: Vault): Promise<Stores> {
   return {
-    account: await Stored.load(vault, 'account', accountSchema, { version: 1 }),
+    account: await loadAccount(vault),
     pins: await Stored.load(vault, 'pins', pinsSchema, NO_PINS),
     log: await Stored.load(vault, 'log', logSchema, EMPTY_LOG),
     trust: await Stored.load(vault, 'trust', trustSchema, { version: 1, rebuilt: false, records: [] }),
@@ -136,7 +148,21 @@ export function rebuildableFile(problem: StorageProblem): keyof typeof REBUILT |
   return problem.file in REBUILT ? (problem.file as keyof typeof REBUILT) : undefined;
 }
 
+/** The loss is marked first, and evidence of a fork is carried over. */
+async function logAfterLoss(vault: Vault): Promise<object> {
+  const account = await loadAccount(vault);
+  await account.update((stored) => ({
+    ...stored,
+    logLostAt: Date.now(),
+    notices: [...new Set([...(stored.notices ?? []), 'logLost' as const])],
+  }));
+  const { fork } = account.value;
+  return { ...REBUILT.log, ...(fork && { origin: fork.origin, fork: fork.notes }) };
+}
+
 export async function rebuildFile(vault: Vault, name: keyof typeof REBUILT): Promise<void> {
+  const invites = name === 'history' ? { invites: noInvitesBefore(Date.now()) } : {};
+  const content = name === 'log' ? await logAfterLoss(vault) : { ...REBUILT[name], ...invites };
   await vault.keepCopyOf(name);
-  await vault.write(name, JSON.stringify(REBUILT[name]));
+  await vault.write(name, JSON.stringify(content));
 }

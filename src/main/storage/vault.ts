@@ -4,6 +4,7 @@ import { copyFile, mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { fromBase64, toBase64 } from '../../core/bytes.ts';
+import { tryJson } from '../../core/parse.ts';
 import type { VaultFileName } from '../../core/protocol/app-state.ts';
 import { base64Schema, randomIdSchema } from '../../core/protocol/names.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
@@ -31,6 +32,20 @@ async function onDisk<T>(work: Promise<T>): Promise<T> {
   } catch {
     throw new StorageError({ cause: 'diskFailed' });
   }
+}
+
+/**
+ * Removes an account's folder, even one that cannot be opened. False when its keychain entries had to stay, because
+ * the keychain is locked or their name is lost.
+ */
+export async function eraseAccount(dir: string, keychain: Keychain): Promise<boolean> {
+  const identity = await readIfPresent(join(dir, IDENTITY_FILE)).catch(() => undefined);
+  const keychainId = tryJson(identitySchema, identity?.toString('utf8') ?? '')?.keychainId;
+  const remove = async (entry: string): Promise<boolean> =>
+    keychainId !== undefined && Boolean(await keychain.remove(`${keychainId}/${entry}`).catch(() => false));
+  const isClean = (await remove('secrets')) && (await remove('counters'));
+  await onDisk(rm(dir, { recursive: true, force: true }));
+  return isClean;
 }
 
 interface VaultParts {
@@ -120,13 +135,11 @@ export class Vault {
     });
   }
 
-  /** Removes the keychain entries and the whole folder. */
-  erase(): Promise<void> {
-    return this.#writes.run(async () => {
-      const { dir, keychain, keychainId } = this.#parts;
-      for (const entry of ['secrets', 'counters']) await keychain.remove(`${keychainId}/${entry}`);
+  /** As `eraseAccount`, once the writes under way are done. */
+  erase(): Promise<boolean> {
+    return this.#writes.run(() => {
       this.#isErased = true;
-      await onDisk(rm(dir, { recursive: true, force: true }));
+      return eraseAccount(this.#parts.dir, this.#parts.keychain);
     });
   }
 

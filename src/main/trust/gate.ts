@@ -29,7 +29,10 @@ export class Gate {
 
   compare(keys: ProvenKeys): Promise<KeyComparison> {
     return this.#decisions.run(async () => {
-      const comparison = compareKeys(keys, this.trust.devicesOf(keys.handle));
+      const stored = this.trust.devicesOf(keys.handle);
+      const comparison = compareKeys(keys, stored);
+      // Or the server could revoke the real key, and leave the planted one as a chain of its own.
+      if (comparison.result === 'mismatch' && !stored) await this.trust.withhold(keys.handle);
       if (comparison.result === 'noCacheFound') await this.trust.store(keys);
       if (comparison.result === 'mismatch') await this.trust.clearMark(keys.handle);
       return comparison;

@@ -5,7 +5,7 @@ import type { SignedCheckpoint } from '../../core/transparency/log-verifier.ts';
 import { TileTree, type FetchTile } from '../../core/transparency/tile-tree.ts';
 import { EMPTY_LOG, type Stores } from '../storage/stores.ts';
 
-const forked = (): ProofError =>
+export const forked = (): ProofError =>
   new ProofError('logForked', 'the log has signed two histories that contradict each other');
 
 /** The latest checkpoint that this device has accepted. It moves only to extensions of itself. */
@@ -80,7 +80,10 @@ export class LogHead {
     return this.#file.update((stored) => ({
       ...(stored.origin === origin
         ? stored
-        : { ...EMPTY_LOG, own: { ...EMPTY_LOG.own, revoked: stored.own.revoked } }),
+        : {
+            ...EMPTY_LOG,
+            own: { ...EMPTY_LOG.own, revoked: stored.own.revoked, acknowledged: stored.own.acknowledged },
+          }),
       origin,
       head,
     }));

@@ -28,6 +28,8 @@ export class LogReader {
   /** The indexed entries under each label that has been asked for, as of the index with this digest. */
   #watched = { digest: '', entries: new Map<string, { label: Uint8Array; keys: LoggedKey[] }>() };
 
+  #lastRead: TileTree | undefined;
+
   /** Each scan of the index also looks for `likelyLabels`, so that a call seldom waits for one. */
   constructor(
     file: Stores['log'],
@@ -39,6 +41,16 @@ export class LogReader {
     this.#file = file;
     this.#index = index;
     this.#onProgress = onProgress;
+  }
+
+  /** The newest tree of which every entry has been read. */
+  get lastRead(): TileTree | undefined {
+    return this.#lastRead;
+  }
+
+  /** What has been read under a label that `historyOf` was asked about. It waits for nothing, and fetches nothing. */
+  knownUnder(label: Uint8Array): LoggedKey[] {
+    return this.#lastRead ? this.#under(label, this.#lastRead) : [];
   }
 
   catchUp(tree: TileTree): Promise<void> {
@@ -55,16 +67,19 @@ export class LogReader {
         await this.#read(tree);
         await this.#watch([labels.device, labels.revoked]);
       });
-      const tail = this.#tails.get(tree) ?? recordsOf(tree.tail);
-      this.#tails.set(tree, tail);
-      const tailStart = tree.fullBundles * TILE_WIDTH;
-      const under = (label: Uint8Array): LoggedKey[] => {
-        const indexed =
-          this.#watched.entries.get(toHex(label))?.keys.filter(({ index }) => index < tailStart) ?? [];
-        return [...indexed, ...findInRecords(tail, tailStart, label)].filter(({ index }) => index < size);
-      };
+      const under = (label: Uint8Array): LoggedKey[] =>
+        this.#under(label, tree).filter(({ index }) => index < size);
       return keyHistory(under(labels.device), under(labels.revoked));
     });
+  }
+
+  #under(label: Uint8Array, tree: TileTree): LoggedKey[] {
+    const tail = this.#tails.get(tree) ?? recordsOf(tree.tail);
+    this.#tails.set(tree, tail);
+    const tailStart = tree.fullBundles * TILE_WIDTH;
+    const indexed =
+      this.#watched.entries.get(toHex(label))?.keys.filter(({ index }) => index < tailStart) ?? [];
+    return [...indexed, ...findInRecords(tail, tailStart, label)];
   }
 
   async #watch(labels: Uint8Array[]): Promise<void> {
@@ -84,6 +99,8 @@ export class LogReader {
         if (isLong) this.#onProgress(this.#file.value.index.bundles / tree.fullBundles);
         await this.#readSome(tree);
       }
+      const [before, { origin, size }] = [this.#lastRead?.checkpoint, tree.checkpoint];
+      if (before?.origin !== origin || before.size < size) this.#lastRead = tree;
     } finally {
       if (isLong) this.#onProgress(undefined);
     }

@@ -1,5 +1,6 @@
 import type { LogStatus } from '../../core/protocol/app-state.ts';
 import { logTrustOf, type Profile } from '../../core/protocol/profile.ts';
+import { claimedCheckpoint } from '../../core/transparency/checkpoint.ts';
 import { ProofError, type ProofErrorName } from '../../core/transparency/errors.ts';
 import type { KeyRecord } from '../../core/transparency/key-history.ts';
 import {
@@ -27,6 +28,8 @@ export interface TransparencyParts {
   file: Stores['log'];
   index: LogIndex;
   onStatus: (status: LogStatus) => void;
+  /** More of the log is known, by whichever request, or it was found to have forked. */
+  onNews?: () => void;
 }
 
 /** All seven steps of the key-transparency check. Each method throws a ProofError, or the error of a request. */
@@ -37,6 +40,8 @@ export class Transparency {
   readonly #labels: LabelFile;
   readonly #verifiers = new WeakMap<Profile, LogVerifier>();
   #status: LogStatus = {};
+  #announced: TileTree | undefined;
+  #newestProfileHeard = 0;
 
   constructor(parts: TransparencyParts) {
     this.#parts = parts;
@@ -59,6 +64,16 @@ export class Transparency {
     return this.#head.evidenceAgainst(this.#parts.keeper.profile.log.origin);
   }
 
+  get lastRead(): TileTree | undefined {
+    const tree = this.#reader.lastRead;
+    return tree?.checkpoint.origin === this.#parts.keeper.profile.log.origin ? tree : undefined;
+  }
+
+  /** By what has been read since the keys were proven. It needs no request, so no server can hold it up. */
+  isRevoked({ labels }: ProvenKeys, device: string): boolean {
+    return labels !== undefined && this.#reader.knownUnder(labels.revoked).some(({ key }) => key === device);
+  }
+
   /** Always asks the log. */
   prove(handle: string): Promise<ProvenKeys> {
     return this.#underLatestProfile(async (verifier, floor) => {
@@ -68,6 +83,8 @@ export class Transparency {
       const history = included.labels
         ? await this.#reader.historyOf(included.labels, tree, included.checkpoint.size)
         : [];
+      if (!included.labels) await this.#reader.catchUp(tree);
+      this.#announceGrowth();
       return confirmComplete(included, history);
     });
   }
@@ -80,6 +97,7 @@ export class Transparency {
         return this.#admit(verifier, verifier.checkpoint(text), floor, serverNow);
       });
       await this.#reader.catchUp(tree);
+      this.#announceGrowth();
       this.#show({ problem: undefined });
       return tree;
     } catch (error) {
@@ -94,13 +112,11 @@ export class Transparency {
 
   /** Holds a checkpoint that a peer was shown against this device's own view. */
   async hear(note: string | undefined): Promise<void> {
-    let heard: SignedCheckpoint;
-    try {
-      heard = this.#verifier.checkpoint(note ?? '');
-    } catch {
-      // What the log did not sign says nothing about the log: the peer may be on another profile.
-      return;
-    }
+    if (note === undefined) return;
+    if (!this.#isSignedByLog(note)) await this.#parts.keeper.check().catch(() => undefined);
+    const heard = claimedCheckpoint(note);
+    if (heard.origin !== this.#verifier.trust.origin)
+      throw new ProofError('otherLog', "the other side's server profile names another key log");
     if (heard.size > (this.latest?.size ?? -1n)) await this.follow();
     if (heard.size > (this.latest?.size ?? -1n)) {
       throw new ProofError(
@@ -108,7 +124,34 @@ export class Transparency {
         'the other side was shown entries that the server keeps from this device',
       );
     }
-    await this.#accept(heard, 0n);
+    if (this.#isSignedByLog(note)) return void (await this.#accept(this.#verifier.checkpoint(note), 0n));
+    // Across a rotation of the log's key. It is only the peer's word, so it stops the call but is not evidence.
+    const tree = this.latest && (await this.#accept(this.latest, 0n));
+    if (!(await tree?.extends(heard)))
+      throw new ProofError('logForked', 'the other side was shown another history of the log');
+  }
+
+  /** A gated peer has this version of the profile. If the server keeps it from this device, the user is told. */
+  async hearOfProfile(serial: number): Promise<void> {
+    const { keeper } = this.#parts;
+    if (serial <= keeper.profile.serial) return;
+    await keeper.check().catch(() => undefined);
+    this.#newestProfileHeard = serial;
+    this.#show({});
+  }
+
+  #isSignedByLog(note: string): boolean {
+    try {
+      return Boolean(this.#verifier.checkpoint(note));
+    } catch {
+      return false;
+    }
+  }
+
+  #announceGrowth(): void {
+    if (this.#announced === this.lastRead) return;
+    this.#announced = this.lastRead;
+    this.#parts.onNews?.();
   }
 
   get #verifier(): LogVerifier {
@@ -153,12 +196,21 @@ export class Transparency {
         inBackground('showing the server its checkpoint', this.#parts.api.showCheckpoint(this.latest.note));
       throw error;
     } finally {
-      if (this.evidence) this.#show({});
+      if (this.evidence && this.#status.problem !== 'logForked') {
+        this.#show({});
+        this.#parts.onNews?.();
+      }
     }
   }
 
   #show(change: LogStatus): void {
-    this.#status = { ...this.#status, ...change, ...(this.evidence && { problem: 'logForked' }) };
+    const isProfileBehind = this.#newestProfileHeard > this.#parts.keeper.profile.serial || undefined;
+    this.#status = {
+      ...this.#status,
+      ...change,
+      isProfileBehind,
+      ...(this.evidence && { problem: 'logForked' }),
+    };
     this.#parts.onStatus(this.#status);
   }
 }

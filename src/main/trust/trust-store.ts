@@ -29,6 +29,21 @@ export class TrustStore {
     return this.#replace({ handle, devices: [...devices], verified });
   }
 
+  /** From now on this person's keys need the user's word, whatever the log comes to show. */
+  withhold(handle: string): Promise<void> {
+    return this.#replace({ handle, devices: [], verified: false });
+  }
+
+  /** After records were lost: those who may have had one must be confirmed, and anyone who comes later is simply new. */
+  async settleLoss(mayHaveHadRecords: () => string[]): Promise<void> {
+    if (!this.#file.value.rebuilt) return;
+    await this.#file.update((stored) => {
+      const lacking = [...new Set(mayHaveHadRecords())].filter((handle) => !this.#recordOf(handle));
+      const records = lacking.map((handle) => ({ handle, devices: [], verified: false }));
+      return { ...stored, rebuilt: false, records: [...stored.records, ...records] };
+    });
+  }
+
   async clearMark(handle: string): Promise<void> {
     const record = this.#recordOf(handle);
     if (record?.verified) await this.#replace({ ...record, verified: false });

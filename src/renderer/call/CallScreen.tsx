@@ -3,6 +3,7 @@ import { useEffect, useSyncExternalStore, type ReactNode } from 'react';
 import { carriesMedia } from '../../core/call/machine.ts';
 import type { AppState, CallView } from '../../core/protocol/app-state.ts';
 import { tell } from '../bridge.ts';
+import { NewcomerNote } from '../contacts/NewcomerNote.tsx';
 import { mediaOfCalls } from '../media/current-media.ts';
 import { useObservable } from '../observable.ts';
 import { text } from '../../core/text/en.ts';
@@ -101,6 +102,9 @@ export function CallScreen({
           <div className="centre">
             <Portrait person={person} />
             <p role="status">{statusOf(call)}</p>
+            {phase.name !== 'ended' && (
+              <NewcomerNote newcomer={call.newcomers.find(({ handle }) => handle === call.peer)} />
+            )}
             {call.others.length > 0 && <small>{text.call.alongWith(call.others)}</small>}
             {phase.name === 'ringing' && (
               <p className="visually-hidden" role="alert">

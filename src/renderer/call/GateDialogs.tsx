@@ -26,7 +26,7 @@ function KeysChanged({ handle, change, refusal, onRefuse, onAccept }: KeysChange
   );
   return (
     <Dialog title={text.gate.changedTitle} icon={KeyRound} tone="caution" onCancel={onRefuse}>
-      <p>{text.gate.changedLead(handle)}</p>
+      <p>{change.firstContact ? text.gate.firstLead(handle) : text.gate.changedLead(handle)}</p>
       <ul className="device-list">
         {devices.map(({ id, name, how }) => (
           <li key={id}>
@@ -34,7 +34,8 @@ function KeysChanged({ handle, change, refusal, onRefuse, onAccept }: KeysChange
           </li>
         ))}
       </ul>
-      {change.added.length > 0 && (
+      {change.firstContact?.isOneChain === false && <p className="notice">{text.gate.notOneChain}</p>}
+      {!change.firstContact && change.added.length > 0 && (
         <p className={isApproved ? undefined : 'notice'}>
           {isApproved ? text.gate.approved : text.gate.notApproved}
         </p>

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import type { CallView } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
+import { NewcomerBadge } from '../contacts/NewcomerNote.tsx';
 import { GateDialogs } from './GateDialogs.tsx';
 
 /** The second call: waiting to be answered, or on hold. */
@@ -14,7 +15,10 @@ export function OtherCall({ call }: { call: CallView }): ReactNode {
       {phase.name === 'ringing' && (
         <div className="banner calm" role="alert">
           <PhoneIncoming aria-hidden />
-          <p>{text.call.waiting(peer)}</p>
+          <p>
+            {text.call.waiting(peer)}{' '}
+            <NewcomerBadge newcomer={call.newcomers.find(({ handle }) => handle === peer)} />
+          </p>
           <button onClick={hangUp}>{text.call.decline}</button>
           <button onClick={() => tell('call.answer', { callId, video: false })}>
             {text.call.holdAndAnswer}

@@ -1,7 +1,9 @@
 import { MicOff } from 'lucide-react';
 import { useEffect, useRef, type ReactNode } from 'react';
 import type { MemberView } from '../../core/call/member.ts';
+import type { Newcomer } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
+import { NewcomerBadge } from '../contacts/NewcomerNote.tsx';
 import type { CallMedia } from '../media/call-media.ts';
 import type { PeerMedia } from '../media/peers.ts';
 import { Portrait, type Person } from '../widgets/Avatar.tsx';
@@ -56,13 +58,14 @@ export interface TileProps {
   media: CallMedia;
   member: MemberView;
   person: Person;
+  newcomer: Newcomer | undefined;
   peer: PeerMedia | undefined;
   /** What the tile may show in place of the portrait. */
   shows: 'video' | 'screen' | 'portrait';
   children?: ReactNode;
 }
 
-export function Tile({ media, member, person, peer, shows, children }: TileProps): ReactNode {
+export function Tile({ media, member, person, newcomer, peer, shows, children }: TileProps): ReactNode {
   const { device, status } = member;
   const isSent = shows === 'screen' ? status?.screen : status?.camera;
   const track = shows !== 'portrait' && isSent ? peer?.tracks[shows] : undefined;
@@ -91,6 +94,7 @@ export function Tile({ media, member, person, peer, shows, children }: TileProps
             <bdi>{person.displayName}</bdi> <span className="handle">@{person.handle}</span>
           </span>
         )}
+        <NewcomerBadge newcomer={newcomer} />
         {status?.microphone === false && !status.held && (
           <span className="chip">
             <MicOff aria-hidden /> {text.call.peerMuted}

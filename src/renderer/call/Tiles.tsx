@@ -26,6 +26,7 @@ export function Tiles({ call, contacts, media, state: { peers, speaker }, layout
       media={media}
       member={member}
       person={personFor(contacts, member.handle)}
+      newcomer={call.newcomers.find(({ handle }) => handle === member.handle)}
       peer={peers[member.device ?? '']}
       shows={call.isHeld ? 'portrait' : shows}
     >

@@ -2,6 +2,7 @@ import { useMemo, type ReactNode } from 'react';
 import type { ContactView } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { LongList } from '../widgets/LongList.tsx';
+import { NewcomerBadge } from './NewcomerNote.tsx';
 import { matchesQuery } from './person.ts';
 import { PersonRow } from './PersonRow.tsx';
 
@@ -50,6 +51,7 @@ export function ContactList({
           isOnline={online?.includes(contact.handle)}
           onChoose={onChoose}
         >
+          {contact.status === 'accepted' && <NewcomerBadge newcomer={contact.newcomer} />}
           {contact.status === 'incoming' && <span className="badge">{text.contacts.wantsToConnect}</span>}
           {contact.status === 'outgoing' && <small>{text.contacts.requested}</small>}
           {contact.status === 'blocked' && <small>{text.contacts.blocked}</small>}

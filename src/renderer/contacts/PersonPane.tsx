@@ -8,6 +8,7 @@ import { Portrait } from '../widgets/Avatar.tsx';
 import { Confirm } from '../widgets/Dialog.tsx';
 import { FailureNote } from '../widgets/FailureNote.tsx';
 import { Rename } from '../widgets/Rename.tsx';
+import { NewcomerNote } from './NewcomerNote.tsx';
 import { personFor } from './person.ts';
 import { SafetyNumber } from './SafetyNumber.tsx';
 
@@ -56,6 +57,7 @@ export function PersonPane({ handle, contacts, history, onGone }: PersonPaneProp
   return (
     <section className="person">
       <Portrait person={personFor(contacts, handle)} />
+      {(status === 'accepted' || status === 'incoming') && <NewcomerNote newcomer={contact?.newcomer} />}
       {status !== 'accepted' && <p>{text.contacts.lead[status]}</p>}
       <div className="actions">
         {status === 'accepted' && (

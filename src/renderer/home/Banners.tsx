@@ -1,6 +1,6 @@
 import { ShieldAlert, ShieldQuestion, WifiOff } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import type { AppState, Connection, LogStatus } from '../../core/protocol/app-state.ts';
+import type { AppState, Connection, EarlierOwnKey, LogStatus } from '../../core/protocol/app-state.ts';
 import { text, type Notice } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
 import { describeFailure, describeLogProblem, isAlarming } from '../text/describe.ts';
@@ -75,6 +75,29 @@ function UpdateBanner({ state: { update, call, otherCall } }: { state: AppState 
   );
 }
 
+function EarlierKeysBanner({ keys, onReview }: { keys: EarlierOwnKey[]; onReview: () => void }): ReactNode {
+  const unseen = keys.filter(({ isReviewed }) => !isReviewed);
+  if (unseen.length === 0) return null;
+  const review = <button onClick={onReview}>{text.devices.review}</button>;
+  return unseen.some(({ origin }) => origin === 'unapproved') ? (
+    <Banner isAlarm notice={text.devices.earlier.alert}>
+      {review}
+    </Banner>
+  ) : (
+    <div className="banner calm" role="status">
+      <p>{text.devices.earlier.note}</p>
+      {review}
+    </div>
+  );
+}
+
+function ListingBanner({ state: { listing, connection, log } }: { state: AppState }): ReactNode {
+  // Another banner already gives the cause.
+  if (listing === 'listed' || listing === 'unknown' || connection.status !== 'online' || log.problem)
+    return null;
+  return <Banner isAlarm={false} notice={text.devices.listing[listing]} />;
+}
+
 export function Banners({
   state,
   onReviewDevices,
@@ -89,6 +112,14 @@ export function Banners({
     <>
       <ConnectionBanner connection={state.connection} />
       <LogBanner log={state.log} />
+      <ListingBanner state={state} />
+      {state.log.isProfileBehind && <Banner isAlarm={false} notice={text.log.profileBehind} />}
+      {state.notices.map((notice) => (
+        <Banner key={notice} isAlarm={false} notice={text.notices[notice]}>
+          <button onClick={() => tell('account.dismissNotice', { notice })}>{text.dismiss}</button>
+        </Banner>
+      ))}
+      <EarlierKeysBanner keys={state.earlierKeys} onReview={onReviewDevices} />
       <UpdateBanner state={state} />
       {standing && (
         <Banner isAlarm={standing === 'unapproved'} notice={text.devices.alert[standing]}>

@@ -1,3 +1,4 @@
+import { withConstantSpeech } from '../../core/call/speech-sdp.ts';
 import type { Events } from '../../core/protocol/ipc.ts';
 import { Scope } from '../../core/scope.ts';
 import { TRACK_KINDS } from '../../core/sframe/media-frame.ts';
@@ -16,6 +17,14 @@ interface Attempt {
   scope: Scope;
   connection: RTCPeerConnection;
   senders?: Senders;
+}
+
+async function takeDescription(
+  connection: RTCPeerConnection,
+  type: Session['role'],
+  sdp: string,
+): Promise<void> {
+  await connection.setRemoteDescription({ type, sdp: withConstantSpeech(sdp) });
 }
 
 /** Media straight between two apps. The caller offers, and offers afresh whenever the connection breaks. */
@@ -38,7 +47,7 @@ export class DirectLink implements Link {
   receive({ attempt: number, role, sdp }: Session): void {
     const current = this.#attempt;
     if (this.#isCaller && role === 'answer' && current?.number === number) {
-      current.connection.setRemoteDescription({ type: role, sdp }).catch(() => current.scope.close());
+      takeDescription(current.connection, role, sdp).catch(() => current.scope.close());
     } else if (!this.#isCaller && role === 'offer' && number > (current?.number ?? -1)) {
       const attempt = this.#begin(number);
       this.#answer(attempt, sdp).catch(() => attempt.scope.close());
@@ -90,7 +99,7 @@ export class DirectLink implements Link {
   }
 
   async #answer(attempt: Attempt, sdp: string): Promise<void> {
-    await attempt.connection.setRemoteDescription({ type: 'offer', sdp });
+    await takeDescription(attempt.connection, 'offer', sdp);
     const transceivers = attempt.connection.getTransceivers().slice(0, TRACK_KINDS.length);
     for (const transceiver of transceivers) transceiver.direction = 'sendrecv';
     attempt.senders = new Senders(transceivers, this.#ports.frames);
@@ -110,7 +119,13 @@ export class DirectLink implements Link {
     await connection.setLocalDescription();
     await gathered;
     const sdp = connection.localDescription?.sdp;
-    if (sdp && !scope.isClosed())
-      tell('media.sendSession', { callId: this.#ports.callId, attempt: number, role, sdp });
+    if (!sdp || scope.isClosed()) return;
+    // Asked for here too, since an app of release 0.1.0 encodes as it is told.
+    tell('media.sendSession', {
+      callId: this.#ports.callId,
+      attempt: number,
+      role,
+      sdp: withConstantSpeech(sdp),
+    });
   }
 }

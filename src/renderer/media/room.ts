@@ -1,3 +1,4 @@
+import { withConstantSpeech } from '../../core/call/speech-sdp.ts';
 import type { JanusClient, JanusMessage, RoomHandle } from '../../core/protocol/janus-client.ts';
 import type { Scope } from '../../core/scope.ts';
 import { createConnection, type Link, type LinkPorts } from './link.ts';
@@ -45,7 +46,10 @@ export class Room implements Link {
       { type: 'offer', sdp, e2ee: true, rid_order: 'lmh' },
     );
     if (jsep?.type !== 'answer') throw new Error('Janus sent no answer');
-    await this.publisher.setRemoteDescription({ type: 'answer', sdp: withStartRate(jsep.sdp) });
+    await this.publisher.setRemoteDescription({
+      type: 'answer',
+      sdp: withStartRate(withConstantSpeech(jsep.sdp)),
+    });
     this.#handle = handle;
     this.sync();
   }

@@ -3,20 +3,31 @@ import { useState, type ReactNode } from 'react';
 import type { Linking, OwnDevice } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
-import { formatKey } from '../text/format.ts';
+import { shortKey } from '../text/format.ts';
 import { useRequest } from '../use-request.ts';
 import { Confirm, Dialog } from '../widgets/Dialog.tsx';
 import { FailureNote } from '../widgets/FailureNote.tsx';
 import { Rename } from '../widgets/Rename.tsx';
+import { RevokeDevice } from './RevokeDevice.tsx';
 
-function DeviceRow({ device }: { device: OwnDevice }): ReactNode {
+function DeviceRow({ device, linked }: { device: OwnDevice; linked: OwnDevice[] }): ReactNode {
   const [asking, setAsking] = useState<'rename' | 'revoke'>();
   const { send, busy, failure } = useRequest();
-  const { id, isThis, isRevoked, standing, name = text.devices.unnamed } = device;
+  const {
+    id,
+    isThis,
+    isRevoked,
+    standing,
+    name = isThis ? text.devices.thisOne : text.devices.unnamed,
+  } = device;
   const ending = isThis ? text.devices.signOut : text.devices.revoke;
-  const end = (confirmed: boolean): void => {
+  const signOut = (isConfirmed: boolean): void => {
     setAsking(undefined);
-    if (confirmed) void (isThis ? send('account.signOut', {}) : send('devices.revoke', { device: id }));
+    if (isConfirmed) void send('account.signOut', {});
+  };
+  const revoke = (keep: string[] | undefined): void => {
+    setAsking(undefined);
+    if (keep) void send('devices.revoke', { device: id, keep });
   };
   return (
     <li className="device">
@@ -25,7 +36,7 @@ function DeviceRow({ device }: { device: OwnDevice }): ReactNode {
         <strong>
           <bdi>{name}</bdi>
         </strong>
-        <small>{isThis ? text.devices.thisOne : formatKey(id.slice(0, 16))}</small>
+        <small>{isThis && device.name ? text.devices.thisOne : shortKey(id)}</small>
       </span>
       {standing !== 'approved' && <span className="badge alarm">{text.devices.standing[standing]}</span>}
       {standing === 'approved' && (
@@ -47,13 +58,10 @@ function DeviceRow({ device }: { device: OwnDevice }): ReactNode {
         </button>
       )}
       <FailureNote failure={failure} />
-      {asking === 'revoke' && (
-        <Confirm
-          notice={isThis ? text.devices.confirmSignOut : text.devices.confirmRevoke}
-          action={ending}
-          onAnswer={end}
-        />
+      {asking === 'revoke' && isThis && (
+        <Confirm notice={text.devices.confirmSignOut} action={ending} onAnswer={signOut} />
       )}
+      {asking === 'revoke' && !isThis && <RevokeDevice linked={linked} onAnswer={revoke} />}
       {asking === 'rename' && (
         <Rename
           label={text.devices.name}
@@ -88,11 +96,12 @@ function LinkDialog({ linking }: { linking: Linking }): ReactNode {
           <p className="digits">{linking.confirmation}</p>
         </>
       )}
+      {linking.stage === 'awaitingWitnesses' && <p role="status">{text.link.awaitingWitnesses}</p>}
       {linking.stage === 'linked' && <p role="status">{text.link.done}</p>}
       {linking.stage === 'failed' && <FailureNote failure={linking.failure} />}
       <div className="actions">
         <button onClick={close}>
-          {linking.stage === 'linked' || linking.stage === 'failed' ? text.close : text.cancel}
+          {linking.stage === 'waiting' || linking.stage === 'confirming' ? text.cancel : text.close}
         </button>
       </div>
     </Dialog>
@@ -106,7 +115,11 @@ export function Devices({ devices, linking }: { devices: OwnDevice[]; linking: L
       <h2>{text.devices.title}</h2>
       <ul className="card" aria-label={text.devices.title}>
         {devices.map((device) => (
-          <DeviceRow key={device.id} device={device} />
+          <DeviceRow
+            key={device.id}
+            device={device}
+            linked={devices.filter(({ id }) => device.linked.includes(id))}
+          />
         ))}
         <li>
           <button disabled={busy} onClick={() => void send('devices.startLink', {})}>

@@ -10,6 +10,7 @@ import { Details } from '../widgets/Details.tsx';
 import { FailureNote } from '../widgets/FailureNote.tsx';
 import type { Self } from '../home/Home.tsx';
 import { Devices } from './Devices.tsx';
+import { EarlierKeys } from './EarlierKeys.tsx';
 
 // One byte over the limit is enough for the main process to refuse a file, however large it is.
 const READ_LIMIT_BYTES = 512 * 1024 + 1;
@@ -104,6 +105,7 @@ export function SecurityPage({ state, self }: { state: AppState; self: Self }): 
         <p className="notice">{text.security.oldRuntime(report.runtime.electron)}</p>
       )}
       <Devices devices={ownDevices} linking={linking} />
+      <EarlierKeys keys={state.earlierKeys} />
       <h2>{text.security.connections}</h2>
       {report ? (
         <ul className="card" aria-label={text.security.connections}>
@@ -123,6 +125,9 @@ export function SecurityPage({ state, self }: { state: AppState; self: Self }): 
               ? text.log.noWitness
               : text.log.witnessed(report.log.quorum, report.log.witnesses)}
           </p>
+          {report.log.lostAt !== undefined && (
+            <p className="notice">{text.log.lost(formatDate(report.log.lostAt))}</p>
+          )}
         </div>
       )}
       <h2>{text.security.profile}</h2>

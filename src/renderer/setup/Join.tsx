@@ -1,5 +1,6 @@
 import { PhoneCall, Server } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
+import type { Leftover, Linking } from '../../core/protocol/app-state.ts';
 import type { InvitationPreview } from '../../core/protocol/ipc.ts';
 import { text } from '../../core/text/en.ts';
 import { useRequest } from '../use-request.ts';
@@ -13,8 +14,10 @@ interface Invitation extends InvitationPreview {
 
 function PasteInvitation({
   opened = '',
+  leftovers,
   onRead,
 }: {
+  leftovers: Leftover[];
   opened?: string;
   onRead: (invitation: Invitation) => void;
 }): ReactNode {
@@ -31,6 +34,11 @@ function PasteInvitation({
       </span>
       <h1>{text.join.title}</h1>
       <p>{text.join.lead}</p>
+      {leftovers.map((name) => (
+        <p key={name} className="notice" role="status">
+          <strong>{text.join.leftover[name].title}.</strong> {text.join.leftover[name].body}
+        </p>
+      ))}
       <Field
         label={text.join.link}
         value={link}
@@ -78,15 +86,26 @@ function ConfirmServer({ invitation, onBack }: { invitation: Invitation; onBack:
   );
 }
 
-export function Join({ openedLink }: { openedLink: string | undefined }): ReactNode {
+interface JoinProps {
+  openedLink: string | undefined;
+  leftovers: Leftover[];
+  linking: Linking | null;
+}
+
+export function Join({ openedLink, leftovers, linking }: JoinProps): ReactNode {
   const [invitation, setInvitation] = useState<Invitation>();
   const back = (): void => setInvitation(undefined);
   return (
     <main className="setup">
-      {!invitation && <PasteInvitation opened={openedLink} onRead={setInvitation} />}
+      {!invitation && <PasteInvitation opened={openedLink} leftovers={leftovers} onRead={setInvitation} />}
       {invitation?.isForDevice === false && <ConfirmServer invitation={invitation} onBack={back} />}
       {invitation?.isForDevice && (
-        <LinkThisDevice {...invitation} handle={invitation.handle ?? ''} onBack={back} />
+        <LinkThisDevice
+          {...invitation}
+          awaitsWitnesses={linking?.stage === 'awaitingWitnesses'}
+          handle={invitation.handle ?? ''}
+          onBack={back}
+        />
       )}
     </main>
   );

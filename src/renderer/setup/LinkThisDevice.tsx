@@ -10,8 +10,10 @@ export function LinkThisDevice({
   link,
   server,
   handle,
+  awaitsWitnesses,
   onBack,
 }: {
+  awaitsWitnesses: boolean;
   link: string;
   server: string;
   handle: string;
@@ -35,6 +37,11 @@ export function LinkThisDevice({
       <h1>{text.link.joinTitle(handle, server)}</h1>
       <p>{confirmation ? text.link.compare : text.join.confirmLead}</p>
       {confirmation && <p className="digits">{confirmation}</p>}
+      {awaitsWitnesses && (
+        <p className="notice" role="status">
+          {text.link.awaitingWitnesses}
+        </p>
+      )}
       <FailureNote failure={failure} />
       <div className="actions">
         <button type="button" onClick={giveUp}>

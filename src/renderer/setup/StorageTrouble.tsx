@@ -1,10 +1,11 @@
 import { FileWarning, LockKeyhole } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import type { Screen } from '../../core/protocol/app-state.ts';
 import { describeStorage } from '../text/describe.ts';
 import { text } from '../../core/text/en.ts';
 import { useRequest } from '../use-request.ts';
 import { Details } from '../widgets/Details.tsx';
+import { Confirm } from '../widgets/Dialog.tsx';
 import { FailureNote } from '../widgets/FailureNote.tsx';
 import { Form } from '../widgets/Form.tsx';
 
@@ -16,6 +17,12 @@ export function StorageTrouble({
   const { problem, canRebuild, dataFolder } = screen;
   const { title, body } = describeStorage(problem);
   const { send, busy, failure } = useRequest();
+  const [isAsking, setIsAsking] = useState(false);
+  const lost = canRebuild && 'file' in problem ? problem.file : undefined;
+  const signOut = (isConfirmed: boolean): void => {
+    setIsAsking(false);
+    if (isConfirmed) void send('account.signOut', {});
+  };
   const Icon = problem.cause === 'keychainUnavailable' ? LockKeyhole : FileWarning;
   return (
     <main className="setup">
@@ -25,10 +32,14 @@ export function StorageTrouble({
         </span>
         <h1>{title}</h1>
         <p>{body}</p>
-        {canRebuild && 'file' in problem && problem.file === 'trust' && <p>{text.storage.rebuildTrust}</p>}
+        {lost === 'trust' && <p>{text.storage.rebuildTrust}</p>}
+        {lost === 'log' && <p>{text.storage.rebuildLog}</p>}
         <Details>{text.storage.folder(dataFolder)}</Details>
         <FailureNote failure={failure} />
         <div className="actions">
+          <button type="button" className="quiet" disabled={busy} onClick={() => setIsAsking(true)}>
+            {text.devices.signOut}
+          </button>
           {canRebuild && (
             <button type="button" disabled={busy} onClick={() => void send('storage.rebuild', {})}>
               {text.storage.rebuild}
@@ -39,6 +50,9 @@ export function StorageTrouble({
           </button>
         </div>
       </Form>
+      {isAsking && (
+        <Confirm notice={text.devices.confirmSignOut} action={text.devices.signOut} onAnswer={signOut} />
+      )}
     </main>
   );
 }

@@ -12,7 +12,7 @@ export function describeStorage(problem: StorageProblem): Notice {
 
 /** A late witness or a wrong clock stops calls too, but is no sign of an attack. */
 export const isAlarming = (error: string): boolean =>
-  !['wrongClock', 'notWitnessed', 'staleCheckpoint'].includes(error);
+  !['otherLog', 'wrongClock', 'notWitnessed', 'staleCheckpoint'].includes(error);
 
 export const describeLogProblem = (error: string): Notice =>
   (text.log.problem as Record<string, Notice>)[error] ?? text.log.unproven;
@@ -51,6 +51,9 @@ export function describeCallProblem(problem: CallProblem, handle: string): Notic
     case 'logUnreachable':
     case 'noDevices':
       return text.gate[problem.kind](handle);
+    case 'notListed':
+    case 'awaitingWitnesses':
+      return text.devices.listing[problem.kind];
     case 'connectionRefused':
       return text.refusal[problem.reason];
     case 'storageFailed':

@@ -16,3 +16,5 @@ export function formatWhen(time: number): string {
 }
 
 export const formatKey = (hex: string): string => hex.replace(/.{8}(?!$)/g, '$& ');
+
+export const shortKey = (hex: string): string => formatKey(hex.slice(0, 16));

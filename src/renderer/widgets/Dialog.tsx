@@ -43,7 +43,9 @@ export function Confirm({
   notice,
   action,
   onAnswer,
+  children,
 }: {
+  children?: ReactNode;
   notice: Notice;
   action: string;
   onAnswer: (confirmed: boolean) => void;
@@ -51,6 +53,7 @@ export function Confirm({
   return (
     <Dialog title={notice.title} onCancel={() => onAnswer(false)}>
       <p>{notice.body}</p>
+      {children}
       <div className="actions">
         <button onClick={() => onAnswer(false)}>{text.cancel}</button>
         <button className="destructive" onClick={() => onAnswer(true)}>

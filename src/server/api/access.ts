@@ -11,6 +11,8 @@ declare module 'fastify' {
   }
 }
 
+const BAD_TOKENS_A_MINUTE = 300;
+
 const callers = new WeakMap<FastifyRequest, Address>();
 
 export const PUBLIC: RouteShorthandOptions = { config: { public: true } };
@@ -28,18 +30,28 @@ export function callerOf(request: FastifyRequest): Address {
 
 /** Every route needs a sign-in unless it is marked PUBLIC, so a new route is closed by default. */
 export async function controlAccess(app: FastifyInstance, db: Database): Promise<void> {
+  const tooMany = (after: string): ApiError =>
+    new ApiError('rateLimited', `too many requests; retry in ${after}`);
   app.addHook('onRequest', async (request) => {
     if (request.routeOptions.config.public) return;
     const token = /^Bearer (\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
     const caller = token && (await findSession(db, token));
-    if (!caller) throw new ApiError('unauthorized', 'sign in first');
-    callers.set(request, caller);
+    if (caller) return void callers.set(request, caller);
+    // Only failures count, so that one bad client cannot lock out an office that shares its address.
+    const limit = await countFailure(request);
+    throw !limit.isAllowed && limit.isExceeded
+      ? tooMany(`${limit.ttlInSeconds} seconds`)
+      : new ApiError('unauthorized', 'sign in first');
   });
   await app.register(rateLimit, {
     max: 1200,
     timeWindow: 60_000,
     keyGenerator: (request) => callers.get(request)?.device ?? request.ip,
-    errorResponseBuilder: (_request, { after }) =>
-      new ApiError('rateLimited', `too many requests; retry in ${after}`),
+    errorResponseBuilder: (_request, { after }) => tooMany(after),
+  });
+  const countFailure = app.createRateLimit({
+    max: BAD_TOKENS_A_MINUTE,
+    timeWindow: 60_000,
+    keyGenerator: ({ ip }) => ip,
   });
 }

@@ -3,13 +3,14 @@ import { parseValue } from '../../core/parse.ts';
 import { ApiError, createCallSchema } from '../../core/protocol/api.ts';
 import type { CallRoute } from '../../core/protocol/call-route.ts';
 import { relayAccess } from '../media/turn.ts';
+import { leave } from '../membership.ts';
 import type { Services } from '../services.ts';
-import { addToCall, createCall, leaveCall, requireMember } from '../store/calls.ts';
+import { addToCall, createCall, requireMember } from '../store/calls.ts';
 import { callerOf, perMinute } from './access.ts';
 
 const callIdSchema = createCallSchema.pick({ callId: true });
 
-export function callRoutes(app: FastifyInstance, { db, rooms, directory }: Services): void {
+export function callRoutes(app: FastifyInstance, { db, bus, rooms, directory }: Services): void {
   const { turn } = directory.config;
 
   app.post('/api/calls', perMinute(120), async (request, reply) => {
@@ -33,7 +34,7 @@ export function callRoutes(app: FastifyInstance, { db, rooms, directory }: Servi
   });
 
   app.post('/api/calls/leave', async (request) => {
-    await leaveCall(db, parseValue(callIdSchema, request.body).callId, callerOf(request).handle);
+    await leave({ db, bus }, parseValue(callIdSchema, request.body).callId, callerOf(request).handle);
     return {};
   });
 }

@@ -110,9 +110,8 @@ export class Publisher implements AsyncDisposable {
       if (problem && problem !== known[position])
         logger.warn({ witness: key.name, problem }, 'a witness did not cosign');
     }
-    const ahead = this.#witnesses.find(({ knowsMore }) => knowsMore);
-    if (ahead)
-      await log.halt(`the witness ${ahead.key.name} has cosigned a tree that this database does not extend`);
+    for (const witness of this.#witnesses.filter(({ knowsMore }) => knowsMore))
+      await this.#haltIfProven(witness);
     this.#lastRound = { size: tree.size, nextAt: Date.now() + (lines.includes('') ? RETRY_MS : REFRESH_MS) };
 
     const note = tree.note + lines.join('');
@@ -128,6 +127,16 @@ export class Publisher implements AsyncDisposable {
         conflict.column('id').doUpdateSet(row).where('published_checkpoint.size', '<=', row.size),
       )
       .execute();
+  }
+
+  /** Only the log's own signature, on a tree that this database does not extend, shows that entries were lost. */
+  async #haltIfProven(witness: WitnessClient): Promise<void> {
+    const { log, directory } = this.#parts;
+    const note = await witness.latestCheckpoint(directory.secrets.logOrigin);
+    if (note && (await log.isContradictedBy(note).catch(() => false)))
+      await log.halt(
+        `the witness ${witness.key.name} has cosigned a tree that this database does not extend`,
+      );
   }
 
   async #announce(): Promise<void> {

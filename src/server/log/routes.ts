@@ -3,20 +3,31 @@ import { z } from 'zod';
 import { parseValue } from '../../core/parse.ts';
 import { ApiError, lookupRequestSchema } from '../../core/protocol/api.ts';
 import { ProofError } from '../../core/transparency/errors.ts';
-import { checkpointTextSchema, type LookupResponse } from '../../core/transparency/log-verifier.ts';
+import {
+  checkpointTextSchema,
+  MAX_DEVICE_HISTORY,
+  type LookupResponse,
+} from '../../core/transparency/log-verifier.ts';
 import { parseTilePath } from '../../core/transparency/tiles.ts';
-import { perMinute, PUBLIC } from '../api/access.ts';
+import { callerOf, perMinute, PUBLIC } from '../api/access.ts';
 import type { Services } from '../services.ts';
 import { findAccount, labelProofsOf } from '../store/accounts.ts';
+import { statusBetween } from '../store/contacts.ts';
 import { devicesOf } from '../store/devices.ts';
 import type { SignedTree } from './key-log.ts';
+
+const UNNAMED_DEVICE = 'Device';
 
 /** A handle as of one tree, whatever has happened since. Anything else would look like a lie to the app. */
 export async function lookUp(
   { db, log }: Pick<Services, 'db' | 'log'>,
   handle: string,
   tree: SignedTree,
+  asker?: string,
 ): Promise<LookupResponse['results'][number]> {
+  // Strangers are treated as the blocked are, or the difference would tell of the block.
+  const showsNames =
+    asker !== undefined && (asker === handle || (await statusBetween(db, handle, asker)) === 'accepted');
   const account = await findAccount(db, handle);
   const logged = (await devicesOf(db, handle)).filter((device) => device.log_index < tree.size);
   const active = logged.filter((device) => (device.revoked_index ?? Infinity) >= tree.size);
@@ -26,12 +37,14 @@ export async function lookUp(
     devices: await Promise.all(
       active.map(async (device) => ({
         ...(await log.prove(device.log_index, tree)),
-        deviceName: device.name,
+        deviceName: showsNames ? device.name : UNNAMED_DEVICE,
       })),
     ),
-    links: logged.flatMap(({ id, approved_by: by, approval, acceptance }) =>
-      by && approval && acceptance ? [{ device: id, by, approval, acceptance }] : [],
-    ),
+    links: logged
+      .flatMap(({ id, approved_by: by, approval, acceptance }) =>
+        by && approval && acceptance ? [{ device: id, by, approval, acceptance }] : [],
+      )
+      .slice(-MAX_DEVICE_HISTORY),
   };
 }
 
@@ -72,7 +85,9 @@ export function logRoutes(app: FastifyInstance, services: Services): void {
     const tree = await publisher.current();
     return {
       checkpoint: tree.note,
-      results: await Promise.all(targets.map((handle) => lookUp(services, handle, tree))),
+      results: await Promise.all(
+        targets.map((handle) => lookUp(services, handle, tree, callerOf(request).handle)),
+      ),
     };
   });
 }

@@ -9,7 +9,7 @@ import {
   signatureLine,
   type VerifierKey,
 } from '../../core/transparency/note.ts';
-import { formatWitnessRequest } from '../../core/transparency/witness-request.ts';
+import { formatWitnessRequest, originHash } from '../../core/transparency/witness-request.ts';
 import { httpRequest } from '../../net/http-request.ts';
 import type { Database } from '../store/schema.ts';
 import type { SignedTree } from './key-log.ts';
@@ -21,7 +21,7 @@ export class WitnessClient {
   readonly key: VerifierKey;
   /** Why the last request failed, if it did. */
   problem: string | undefined;
-  /** It has cosigned entries that this database does not hold. */
+  /** It says that it has cosigned entries that this database does not hold. Anyone on the way could say that. */
   knowsMore = false;
   readonly #url: URL;
   readonly #db: Database;
@@ -46,6 +46,15 @@ export class WitnessClient {
     }
   }
 
+  /** The latest checkpoint that the witness holds for this log, unverified. Not every witness serves it. */
+  async latestCheckpoint(origin: string): Promise<string | undefined> {
+    const url = new URL(`${originHash(origin)}/checkpoint`, this.#url);
+    const response = await httpRequest(url, { timeoutMs: TIMEOUT_MS, maxBytes: 64 * 1024 }).catch(
+      () => undefined,
+    );
+    return response?.status === 200 ? response.body.toString('utf8') : undefined;
+  }
+
   async #submit(tree: SignedTree, mayRetry: boolean): Promise<string> {
     const [oldSize, size] = [this.#knownSize, BigInt(tree.size)];
     if (oldSize > size) {
@@ -64,7 +73,7 @@ export class WitnessClient {
       this.#knownSize = BigInt(answer.trim());
       return this.#submit(tree, false);
     }
-    this.knowsMore = response.status === 422;
+    this.knowsMore = response.status === 422 || response.status === 409;
     if (response.status !== 200) throw new Error(`it answered ${response.status}`);
     const note = parseNote(tree.note + answer);
     const line = note.signatures.find((each) => isLineOf(each, this.key));

@@ -4,10 +4,11 @@ import { z } from 'zod';
 import { messageOf, parseValue, tryJson } from '../../core/parse.ts';
 
 import { janusMessageSchema } from '../../core/protocol/janus-client.ts';
-import { randomIdSchema } from '../../core/protocol/names.ts';
+import { randomIdSchema, type Address } from '../../core/protocol/names.ts';
 import { textOf } from '../../net/message-text.ts';
 import { callerOf, perMinute } from '../api/access.ts';
 
+import { onLeaving } from '../membership.ts';
 import type { Services } from '../services.ts';
 import { RateWindow, sendOrDrop } from '../socket-limits.ts';
 import { requireMember } from '../store/calls.ts';
@@ -61,15 +62,35 @@ async function serve(member: WebSocket, rooms: Rooms, callId: string, device: st
   member.resume();
 }
 
+/** Keeps a socket for as long as its owner may connect and is in the call. */
+export async function holdWhileMember(
+  { db, bus, sockets }: Services,
+  socket: WebSocket,
+  callId: string,
+  { handle, device }: Address,
+): Promise<void> {
+  socket.once(
+    'close',
+    onLeaving(bus.broker, callId, handle, () => socket.terminate()),
+  );
+  await Promise.all([sockets.add(socket, device), bus.broker.flush()]);
+  // They may have left between the check before the upgrade and the line above.
+  await requireMember(db, callId, handle).catch(() => socket.terminate());
+}
+
 /** `/janus?call=ID`: Janus's own protocol, for the members of that call. */
-export function janusGateway(app: FastifyInstance, { db, rooms, sockets }: Services): void {
+export function janusGateway(app: FastifyInstance, services: Services): void {
+  const { db, rooms, sockets } = services;
   const preValidation = async (request: FastifyRequest): Promise<void> => {
     sockets.requireRoomFor(callerOf(request).device);
     await requireMember(db, callIdOf(request), callerOf(request).handle);
   };
   app.get('/janus', { ...perMinute(120), websocket: true, preValidation }, async (socket, request) => {
     if (!rooms) return socket.terminate();
-    const { device } = callerOf(request);
-    await Promise.all([serve(socket, rooms, callIdOf(request), device), sockets.add(socket, device)]);
+    const [callId, caller] = [callIdOf(request), callerOf(request)];
+    await Promise.all([
+      serve(socket, rooms, callId, caller.device),
+      holdWhileMember(services, socket, callId, caller),
+    ]);
   });
 }

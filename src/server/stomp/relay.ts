@@ -2,6 +2,7 @@ import { routingSchema } from '../../core/call/message.ts';
 import { InvalidInput, parseJson } from '../../core/parse.ts';
 import type { Address } from '../../core/protocol/names.ts';
 import { destinationOf, envelopeSchema } from '../../core/protocol/signaling.ts';
+import { trackMembership } from '../membership.ts';
 import type { Services } from '../services.ts';
 import { everInCall } from '../store/calls.ts';
 import { statusBetween } from '../store/contacts.ts';
@@ -28,4 +29,5 @@ export async function relay(
   }
   await trackInvites(db, routing, envelope);
   bus.publish(to, envelope);
+  await trackMembership({ db, bus }, routing);
 }

@@ -15,11 +15,21 @@ async function requireContact(db: Database, caller: string, callee: string): Pro
     throw new ApiError('notAContact', 'you can call only your contacts');
 }
 
-async function addMember(db: Database, callId: string, handle: string): Promise<void> {
+async function addMember(
+  db: Database,
+  callId: string,
+  handle: string,
+  answeredAt: number | null = null,
+): Promise<void> {
   await db
     .insertInto('call_members')
-    .values({ call_id: callId, handle })
-    .onConflict((conflict) => conflict.columns(['call_id', 'handle']).doUpdateSet({ left_at: null }))
+    .values({ call_id: callId, handle, answered_at: answeredAt })
+    .onConflict((conflict) =>
+      conflict
+        .columns(['call_id', 'handle'])
+        .doUpdateSet({ left_at: null, answered_at: null })
+        .where('call_members.left_at', 'is not', null),
+    )
     .execute();
 }
 
@@ -33,7 +43,8 @@ export function createCall(db: Database, callId: string, caller: string, callee:
       .onConflict((conflict) => conflict.doNothing())
       .executeTakeFirst();
     if (!numInsertedOrUpdatedRows) throw new ApiError('callExists', 'this call ID is in use');
-    for (const handle of [caller, callee]) await addMember(transaction, callId, handle);
+    await addMember(transaction, callId, caller, Date.now());
+    await addMember(transaction, callId, callee);
   });
 }
 
@@ -51,11 +62,11 @@ export function addToCall(db: Database, callId: string, host: string, guest: str
 export const everInCall = (
   db: Database,
   callId: string,
-): Promise<{ handle: string; left_at: number | null }[]> =>
+): Promise<{ handle: string; left_at: number | null; answered_at: number | null }[]> =>
   db
     .selectFrom('call_members')
     .innerJoin('calls', 'calls.id', 'call_members.call_id')
-    .select(['handle', 'left_at'])
+    .select(['handle', 'left_at', 'answered_at'])
     .where('call_id', '=', callId)
     .where('expires_at', '>', Date.now())
     .execute();
@@ -70,6 +81,15 @@ async function setExpiry(db: Database, callId: string, fromNowMs: number): Promi
     .updateTable('calls')
     .set({ expires_at: Date.now() + fromNowMs })
     .where('id', '=', callId)
+    .execute();
+}
+
+export async function noteAnswer(db: Database, callId: string, handle: string): Promise<void> {
+  await db
+    .updateTable('call_members')
+    .set({ answered_at: Date.now() })
+    .where('call_id', '=', callId)
+    .where('handle', '=', handle)
     .execute();
 }
 

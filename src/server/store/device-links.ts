@@ -2,6 +2,7 @@ import { fromBase64, fromHex } from '../../core/bytes.ts';
 import { verify } from '../../core/ed25519.ts';
 import { ApiError } from '../../core/protocol/api.ts';
 import { LINK_LIFETIME_MS, type LinkOffer, type LinkReview } from '../../core/protocol/devices.ts';
+import type { SealedHandover } from '../../core/protocol/handover.ts';
 import type { Address } from '../../core/protocol/names.ts';
 import { linkBytes } from '../../core/transparency/key-history.ts';
 import { randomId } from '../../node/random-id.ts';
@@ -37,6 +38,24 @@ export async function cancelLink(db: Database, madeBy: string, code: string): Pr
     .where('made_by', '=', madeBy)
     .where((where) => where.or([where('approval', 'is', null), where('acceptance', 'is', null)]))
     .execute();
+}
+
+/** Sealed to the new device. It goes with the link, once that has expired. */
+export async function storeHandover(
+  db: Database,
+  madeBy: string,
+  code: string,
+  handover: SealedHandover,
+): Promise<void> {
+  // One at a time for each device, since they are large.
+  await db.updateTable('device_links').set({ handover: null }).where('made_by', '=', madeBy).execute();
+  const { numUpdatedRows } = await db
+    .updateTable('device_links')
+    .set({ handover: JSON.stringify(handover) })
+    .where('code_hash', '=', secretHash(code))
+    .where('made_by', '=', madeBy)
+    .executeTakeFirst();
+  if (numUpdatedRows === 0n) throw invalid();
 }
 
 function signedBy(signer: string | null, signature: string | undefined, link: LinkRow): string | undefined {
@@ -79,11 +98,16 @@ function advanceLink(log: KeyLog, code: string, step: (link: LinkRow) => LinkRow
 
 export const offerLink = (
   log: KeyLog,
-  { code, device, deviceName, acceptance }: LinkOffer,
+  { code, device, deviceName, acceptance, handoverKey }: LinkOffer,
 ): Promise<LinkRow> =>
   advanceLink(log, code, (stored) => {
     if ((stored.device ?? device) !== device) throw invalid();
-    const link = { ...stored, device, device_name: stored.device_name ?? deviceName };
+    const link = {
+      ...stored,
+      device,
+      device_name: stored.device_name ?? deviceName,
+      handover_key: stored.handover_key ?? (handoverKey ? JSON.stringify(handoverKey) : null),
+    };
     return { ...link, acceptance: signedBy(device, acceptance, link) ?? link.acceptance };
   });
 

@@ -22,13 +22,18 @@ export async function addDevice(
     Partial<Pick<DeviceRow, 'approved_by' | 'approval' | 'acceptance'>>,
 ): Promise<void> {
   const others = await devicesOf(transaction, device.handle);
-  if (
-    others.length >= MAX_DEVICE_HISTORY ||
-    others.filter((other) => other.revoked_index === null).length >= MAX_DEVICES
-  ) {
+  const active = others.filter((other) => other.revoked_index === null);
+  // Counted from the last key that no device approved, so that a thief cannot use up what a reset needs.
+  const sinceReset =
+    others.length -
+    Math.max(
+      0,
+      others.findLastIndex((other) => other.approved_by === null),
+    );
+  if (active.length >= MAX_DEVICES || (device.approved_by && sinceReset >= MAX_DEVICE_HISTORY)) {
     throw new ApiError(
       'tooManyDevices',
-      `an account has at most ${MAX_DEVICES} devices at once, and ${MAX_DEVICE_HISTORY} ever`,
+      `an account has at most ${MAX_DEVICES} devices at once, and ${MAX_DEVICE_HISTORY} between resets`,
     );
   }
   const index = await log.append(transaction, vrfInput('device', device.handle), fromHex(device.id));

@@ -58,4 +58,9 @@ export const MIGRATIONS: Record<string, Migration> = {
     'create table log_state (id integer primary key, halted_origin text, halted_because text)',
     'insert into log_state (id) values (1)',
   ),
+  '003-handover-and-answers': statements(
+    'alter table device_links add column handover_key text',
+    'alter table device_links add column handover text',
+    'alter table call_members add column answered_at bigint',
+  ),
 };

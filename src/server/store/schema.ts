@@ -30,6 +30,8 @@ export interface Tables {
     expires_at: number;
     device: string | null;
     device_name: string | null;
+    handover_key: string | null;
+    handover: string | null;
     approval: string | null;
     acceptance: string | null;
   };
@@ -42,7 +44,7 @@ export interface Tables {
   calls: { id: string; expires_at: number; moves: Generated<number> };
   /** One row. Appends lock it, which puts them in one order across nodes. */
   log_state: { id: 1; halted_origin: string | null; halted_because: string | null };
-  call_members: { call_id: string; handle: string; left_at: number | null };
+  call_members: { call_id: string; handle: string; left_at: number | null; answered_at: number | null };
   waiting_invites: {
     device: string;
     call_id: string;

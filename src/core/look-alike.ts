@@ -1,0 +1,47 @@
+import unhomoglyph from 'unhomoglyph';
+
+// Among shorter names, too many honest ones are one letter apart.
+const MIN_LENGTH_FOR_TYPOS = 5;
+
+export interface Named {
+  handle: string;
+  names: readonly string[];
+}
+
+const withoutMarks = (text: string): string => text.normalize('NFKD').replace(/\p{M}/gu, '');
+
+/** What is left of a name at a glance: no case, accents or punctuation, and one letter for all that look like it (UTS 39). */
+function skeletonsOf(name: string): string[] {
+  // Case is folded both before and after: "I" looks like "l", and is also "i".
+  const spellings = [name, name.toLowerCase()].map((each) => unhomoglyph(withoutMarks(each)).toLowerCase());
+  return spellings
+    .map((each) => unhomoglyph(each).replace(/[^\p{L}\p{N}]|\p{Default_Ignorable_Code_Point}/gu, ''))
+    .filter(Boolean);
+}
+
+/** Two names share a form if they are the same at a glance, or would be but for one letter. */
+function formsOf({ handle, names }: Named): string[] {
+  return [...new Set([handle, ...names].flatMap(skeletonsOf))].flatMap((skeleton) => {
+    const letters = Array.from(skeleton);
+    const shortened = letters.map((_letter, gap) => letters.filter((_each, at) => at !== gap).join(''));
+    return letters.length < MIN_LENGTH_FOR_TYPOS ? [skeleton] : [skeleton, ...shortened];
+  });
+}
+
+/** Finds, among the people whom the user knows, one whom somebody else could be taken for. */
+export class LookAlikes {
+  readonly #handlesByForm = new Map<string, string[]>();
+
+  constructor(known: readonly Named[]) {
+    for (const person of known) {
+      for (const form of formsOf(person))
+        this.#handlesByForm.set(form, [...(this.#handlesByForm.get(form) ?? []), person.handle]);
+    }
+  }
+
+  resembledBy(person: Named): string | undefined {
+    return formsOf(person)
+      .flatMap((form) => this.#handlesByForm.get(form) ?? [])
+      .find((handle) => handle !== person.handle);
+  }
+}

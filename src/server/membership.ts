@@ -1,0 +1,42 @@
+import type { Routing } from '../core/call/message.ts';
+import type { Services } from './services.ts';
+import type { Broker } from './stomp/broker.ts';
+import { everInCall, leaveCall, noteAnswer } from './store/calls.ts';
+import { devicesOf } from './store/devices.ts';
+
+type Parts = Pick<Services, 'db' | 'bus'>;
+
+const leavingOf = (callId: string, handle: string): string => `left/${callId}/${handle}`;
+
+/** Also closes the person's sockets for this call, on every node. */
+export async function leave({ db, bus }: Parts, callId: string, handle: string): Promise<void> {
+  await leaveCall(db, callId, handle);
+  bus.broker.send(leavingOf(callId, handle), true);
+}
+
+/** Returns the function that stops listening. */
+export const onLeaving = (
+  broker: Broker,
+  callId: string,
+  handle: string,
+  listener: () => void,
+): (() => void) => broker.listen(leavingOf(callId, handle), listener);
+
+/** Someone who is rung has a place in the call while it rings, and keeps it only by answering. */
+export async function trackMembership(parts: Parts, { callId, from, to, body }: Routing): Promise<void> {
+  if (body.type === 'accept') return noteAnswer(parts.db, callId, from.handle);
+  if (body.type !== 'end' || body.reason === 'answeredElsewhere') return;
+  const members = await everInCall(parts.db, callId);
+  const [sender, addressee] = [from, to].map(({ handle }) =>
+    members.find((member) => member.handle === handle),
+  );
+  if (sender?.answered_at === null) {
+    const devices = (await devicesOf(parts.db, from.handle)).filter(
+      ({ revoked_index }) => revoked_index === null,
+    );
+    // One device that is busy does not speak for the others.
+    if (body.reason === 'declined' || devices.length === 1) await leave(parts, callId, from.handle);
+  } else if (sender && addressee?.answered_at === null && !to.device) {
+    await leave(parts, callId, to.handle);
+  }
+}
