@@ -26,3 +26,8 @@ test.each([
 ])('@%s, named %s, resembles %s', (handle, name, resembled) => {
   expect(known.resembledBy({ handle, names: [name] })).toBe(resembled);
 });
+
+test('of two known people who are alike, only the later is the look-alike', () => {
+  const people = ['bob', 'bob.'].map((handle) => ({ handle, names: [] }));
+  expect(people.map((person) => new LookAlikes(people).resembledBy(person))).toEqual([undefined, 'bob']);
+});

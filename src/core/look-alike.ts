@@ -31,8 +31,11 @@ function formsOf({ handle, names }: Named): string[] {
 /** Finds, among the people whom the user knows, one whom somebody else could be taken for. */
 export class LookAlikes {
   readonly #handlesByForm = new Map<string, string[]>();
+  readonly #order: Map<string, number>;
 
+  /** In the order in which the user came to know them: of two that are alike, the later is the look-alike. */
   constructor(known: readonly Named[]) {
+    this.#order = new Map(known.map(({ handle }, position) => [handle, position] as const).reverse());
     for (const person of known) {
       for (const form of formsOf(person))
         this.#handlesByForm.set(form, [...(this.#handlesByForm.get(form) ?? []), person.handle]);
@@ -40,8 +43,9 @@ export class LookAlikes {
   }
 
   resembledBy(person: Named): string | undefined {
+    const rankOf = (handle: string): number => this.#order.get(handle) ?? Infinity;
     return formsOf(person)
       .flatMap((form) => this.#handlesByForm.get(form) ?? [])
-      .find((handle) => handle !== person.handle);
+      .find((handle) => rankOf(handle) < rankOf(person.handle));
   }
 }
