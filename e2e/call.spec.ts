@@ -90,18 +90,23 @@ test('a call that nobody answers ends on both sides', async ({ world }) => {
   ]);
 });
 
-test('the call ends when the other app quits or is killed', EVERYDAY, async ({ world }) => {
-  const { alice, bob } = await world.pair();
-  await connectCall(alice, bob, 'bob', 'Voice');
-  await bob.app.close();
-  await expect(callStatus(alice)).toHaveText('Call ended');
+test(
+  'the call ends at once when the other app quits, and waits for one that was killed',
+  EVERYDAY,
+  async ({ world }) => {
+    const { alice, bob } = await world.pair();
+    await connectCall(alice, bob, 'bob', 'Voice');
+    await bob.app.close();
+    await expect(callStatus(alice)).toHaveText('Call ended');
 
-  const again = await world.launch('bob');
-  await again.waitUntilOnline();
-  await connectCall(alice, again, 'bob', 'Voice');
-  process.kill(-again.app.process().pid!, 'SIGKILL');
-  await expect(callStatus(alice)).toHaveText('The connection was lost', { timeout: 45_000 });
-});
+    const again = await world.launch('bob');
+    await again.waitUntilOnline();
+    await connectCall(alice, again, 'bob', 'Voice');
+    process.kill(-again.app.process().pid!, 'SIGKILL');
+    await expect(callStatus(alice)).toHaveText('Reconnecting…');
+    await expect(alice.button('Hang up')).toBeVisible();
+  },
+);
 
 test('accounts, contacts, keys and history survive a restart of everything', async ({ world }) => {
   const first = await world.pair();

@@ -99,9 +99,11 @@ test(
     await alice.button('Start video').click();
     await expectToReceive(bob, 'alice');
 
-    await test.step("a call that the other side's page drops releases both devices", async () => {
+    await test.step("a call outlives a reload of the other side's page, and its end releases both devices", async () => {
       await bob.page.reload();
-      await expect(callStatus(alice)).toHaveText('The connection was lost');
+      await Promise.all([expectToReceive(alice, 'bob'), expectToReceive(bob, 'alice')]);
+      await bob.button('Hang up').click();
+      await expect(callStatus(alice)).toHaveText('Call ended');
       expect(await devices.live()).toEqual([]);
     });
   },

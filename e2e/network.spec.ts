@@ -1,12 +1,9 @@
-import { randomBytes } from 'node:crypto';
 import { measurePlayback } from '../src/demo/measure.ts';
-import { startProgram } from '../src/demo/service.ts';
-import { freeLoopbackPort } from '../src/node/free-port.ts';
-import { stopProcess } from '../src/node/processes.ts';
 import { issueCertificate } from '../src/server/pki/issue.ts';
 import { startLiar } from './hostile/liar.ts';
 import { startTlsServer } from './hostile/tls-server.ts';
-import { moveServerFarAway, requirePrivateNetwork } from './support/far-network.ts';
+import { startCoturn } from './support/coturn.ts';
+import { moveServerFarAway } from './support/far-network.ts';
 import { OUTAGES } from './support/outages.ts';
 import { HOST } from './support/server.ts';
 import {
@@ -14,12 +11,13 @@ import {
   connectCall,
   EVERYDAY,
   expect,
+  expectRoute,
   expectToHear,
   expectToReceive,
   recordConnections,
   test,
+  TUNNEL,
   viaBridge,
-  warning,
   watchStatuses,
 } from './support/world.ts';
 
@@ -128,41 +126,28 @@ test('without Janus a call goes directly; no address is sent before the answer, 
   await Promise.all([alice.waitUntilOnline(), bob.waitUntilOnline()]);
   await alice.button('Hang up').click();
   await viaBridge(alice, 'settings.change', { alwaysRelay: true });
-  await alice.call('bob');
-  await bob.button('Answer').click();
-  await expect(warning(alice)).toContainText('this server has none');
+  const bobs = await recordConnections(bob);
+  await connectCall(alice, bob, 'bob', 'Voice');
+  await Promise.all([expectToHear(alice, 'bob'), expectToHear(bob, 'alice')]);
+  await expectRoute(bob, TUNNEL);
+  // Neither in her description, nor by a packet of hers.
+  const learnt = await bobs.evaluate(
+    async (made) =>
+      made.at(-1)!.remoteDescription!.sdp +
+      JSON.stringify(
+        [...(await made.at(-1)!.getStats()).values()].filter(({ type }) => type === 'remote-candidate'),
+      ),
+  );
+  expect(learnt).not.toMatch(/udp \d|"udp"|10\.77\./);
 });
 
 test('"Always use a relay" sends a direct call through TURN, and shows the peer only the relay', async ({
   world,
 }) => {
-  requirePrivateNetwork();
-  const [address, port, secret] = ['10.77.0.1', await freeLoopbackPort(), randomBytes(16).toString('hex')];
-  const options = [
-    '-n',
-    '--no-cli',
-    '--no-tls',
-    '--no-dtls',
-    '--use-auth-secret',
-    `--static-auth-secret=${secret}`,
-    '--realm=test',
-    '--log-file=stdout',
-    '--pidfile=/dev/null',
-  ];
-  const coturn = startProgram('turnserver', [
-    ...options,
-    `--listening-ip=${address}`,
-    `--relay-ip=${address}`,
-    `--listening-port=${port}`,
-    `--userdb=${world.dir}/turndb`,
-  ]);
-  coturn.stdout!.resume();
-  world.opened.defer(() => stopProcess(coturn, 'SIGKILL'));
-  const { hosts } = world.server.profile;
-  world.server.editFirstProfile({ hosts: [...hosts, { ...hosts[0]!, host: address }] });
+  const { urls, secret } = await startCoturn(world);
   world.server.editConfig({
     media: { janus: false },
-    turn: { urls: [`turn:${address}:${port}`, 'turn:stranger.test'], secret },
+    turn: { urls: [...urls, 'turn:stranger.test'], secret },
   });
   const { alice, bob } = await world.pair();
   const connections = await recordConnections(bob);

@@ -5,6 +5,7 @@ import { messageOf } from '../src/core/parse.ts';
 import { runIsolated } from '../src/demo/namespace.ts';
 import { appScript, PROJECT_ROOT } from '../src/demo/project.ts';
 import { ensureRuntime, FALLBACK_NOTICE } from '../src/demo/runtime.ts';
+import { requireSandbox } from '../src/demo/sandbox.ts';
 import { build } from './build.ts';
 import { buildReleased } from './released.ts';
 import { installSystemPackages } from './system-packages.ts';
@@ -24,8 +25,8 @@ async function inOrder(...steps: (() => Promise<number>)[]): Promise<number> {
 }
 
 async function setUp(purpose: 'demo' | 'tests'): Promise<void> {
-  installSystemPackages(purpose);
-  await ensureRuntime();
+  await installSystemPackages(purpose);
+  requireSandbox(await ensureRuntime());
   await build('production');
   if (purpose === 'tests') await build('qa');
 }
@@ -58,6 +59,7 @@ const TASKS: Record<string, Task> = {
     const { executable, isFallback } = await ensureRuntime();
     await build('production');
     if (isFallback) throw new Error(FALLBACK_NOTICE);
+    requireSandbox({ executable });
     return spawnSync(executable, [appScript(), ...args], { stdio: 'inherit' }).status ?? 1;
   },
   async dev(args) {
@@ -76,7 +78,7 @@ const TASKS: Record<string, Task> = {
   },
   package: (args) => playwright('package', args),
   async npm() {
-    installSystemPackages('demo');
+    await installSystemPackages('demo');
     return node(['e2e/package/npm.ts']);
   },
   fixture: (args) => playwright('fixture', args),

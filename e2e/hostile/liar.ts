@@ -29,6 +29,7 @@ export async function startLiar(opened: AsyncDisposableStack, server: TestServer
     forward: (_text: string, send: () => void) => send(),
     /** Each message from Janus becomes what this returns. */
     fromJanus: (text: string) => text,
+    clockOffMs: 0,
     paths: [] as string[],
     announce: (message: object) => queues.forEach((send) => send(message)),
   };
@@ -36,6 +37,7 @@ export async function startLiar(opened: AsyncDisposableStack, server: TestServer
 
   const front = createServer({ key, cert: certificate }, async (request, response) => {
     const path = request.url!;
+    response.setHeader('date', new Date(Date.now() + liar.clockOffMs).toUTCString());
     liar.paths.push(path);
     try {
       const body = await text(request);
@@ -64,10 +66,13 @@ export async function startLiar(opened: AsyncDisposableStack, server: TestServer
       .on('close', () => client.terminate())
       .on('error', () => {});
     client
-      .on('message', (data) => liar.forward(String(data), () => upstream.send(String(data))))
+      .on('message', (data, isBinary) =>
+        isBinary ? upstream.send(data) : liar.forward(String(data), () => upstream.send(String(data))),
+      )
       .on('close', () => upstream.terminate())
       .on('error', () => {});
-    upstream.on('message', (data: Buffer) => {
+    upstream.on('message', (data: Buffer, isBinary) => {
+      if (isBinary) return client.send(data);
       if (!String(data).startsWith('MESSAGE')) return client.send(liar.fromJanus(String(data)));
       liar.deliver(JSON.parse(new FrameReader().push(data)[0]!.body)).forEach(post);
     });

@@ -22,9 +22,12 @@ export async function startTlsServer(
       http.emit('connection', socket);
     },
   );
+  let connections = 0;
+  server.on('connection', () => connections++);
   const { port } = await listen(opened, server);
   return {
     port,
+    connections: () => connections,
     handshakes: () => sockets.length,
     applicationBytes: () => sockets.reduce((sum, socket) => sum + socket.bytesRead, 0),
   };

@@ -2,7 +2,12 @@ import { connect, createServer } from 'node:net';
 import { listen } from '../support/listen.ts';
 
 /** The network between an app and one address: it forwards TCP to wherever the test says. */
-export async function startWire(opened: AsyncDisposableStack, firstTarget: number) {
+export async function startWire(
+  opened: AsyncDisposableStack,
+  firstTarget: number,
+  address?: string,
+  ownPort?: number,
+) {
   let target: number | undefined = firstTarget;
   let connections = 0;
   let lag = (_connection: number) => 0;
@@ -20,7 +25,7 @@ export async function startWire(opened: AsyncDisposableStack, firstTarget: numbe
     upstream.on('error', () => client.destroy());
     client.on('close', () => void flowing.then(() => upstream.destroySoon()));
   });
-  const { port, cut } = await listen(opened, server);
+  const { port, cut } = await listen(opened, server, address, ownPort);
   return {
     port,
     connections: () => connections,

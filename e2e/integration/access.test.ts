@@ -82,6 +82,7 @@ test("on every route, nobody but alice gets at what is alice's", async () => {
     '/api/calls/leave': [{ callId }, signedIn(200)],
     // No Janus request can be made without the socket; server.test.ts tries each kind as a member.
     '/janus': [undefined, signedIn(404), `/janus?call=${callId}`],
+    '/relay': [undefined, signedIn(404), `/relay?call=${callId}`],
     '/stomp': [undefined, signedIn(404)],
   };
   const source = globSync('src/server/**/*.ts')
@@ -103,7 +104,7 @@ test("on every route, nobody but alice gets at what is alice's", async () => {
       .toEqual(statuses);
   }
   expect(await alice.api.contacts()).toEqual(before);
-  expect(await alice.api.routeOf(callId)).toEqual({ via: 'janus' });
+  expect(await alice.api.routeOf(callId)).toEqual({ via: 'janus', tunnel: 1, left: [] });
   expect(await alice.api.reviewLink({ code: linkCode })).toEqual({});
 });
 

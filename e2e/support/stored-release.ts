@@ -7,17 +7,17 @@ export const FIXTURES = 'e2e/fixtures';
 
 type Entry = { account: string; password: string };
 
-const withKeytar = ({ keyring }: World, script: string, input = '') =>
+const withKeytar = ({ keyring }: Pick<World, 'keyring'>, script: string, input = '') =>
   execFileSync(process.execPath, ['-e', `const keytar = require('keytar'); (async () => { ${script} })()`], {
     env: { ...process.env, ...keyring.env },
     encoding: 'utf8',
     input,
   });
 
-export const readKeychain = (world: World): Entry[] =>
+export const readKeychain = (world: Pick<World, 'keyring'>): Entry[] =>
   JSON.parse(withKeytar(world, `console.log(JSON.stringify(await keytar.findCredentials('Pinline')))`));
 
-export const fillKeychain = (world: World, entries: string) =>
+export const fillKeychain = (world: Pick<World, 'keyring'>, entries: string) =>
   withKeytar(
     world,
     `for (const { account, password } of JSON.parse(fs.readFileSync(0))) await keytar.setPassword('Pinline', account, password)`,

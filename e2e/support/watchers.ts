@@ -1,4 +1,5 @@
 // What a page does, seen from inside it.
+import { decodeHeader } from '../../src/core/sframe/header.ts';
 import type { Phone } from '../../src/demo/phone.ts';
 
 /** Returns a function that names each media key that has reached the page. */
@@ -71,10 +72,10 @@ export async function watchConnections(phone: Phone) {
     });
 }
 
-/** Returns a function that gives the sizes of the next 75 encrypted sound frames that reach the page, and their timestamps' steps. */
-export async function watchSoundFrames({ page }: Phone) {
-  const frames = await page.evaluateHandle(() => {
-    const seen: { size: number; timestamp: number }[] = [];
+/** Every encrypted sound frame that reaches the page from now on. */
+const recordSoundFrames = ({ page }: Phone) =>
+  page.evaluateHandle(() => {
+    const seen: { size: number; timestamp: number; start: number[] }[] = [];
     const prototype = RTCRtpReceiver.prototype as any;
     const original = prototype.createEncodedStreams;
     prototype.createEncodedStreams = function () {
@@ -86,6 +87,7 @@ export async function watchSoundFrames({ page }: Phone) {
         seen.push({
           size: frame.data.byteLength - (config & 8 ? (config & 7) + 1 : 0),
           timestamp: frame.timestamp,
+          start: [...new Uint8Array(frame.data, 0, 17)],
         });
         next.enqueue(frame);
       };
@@ -93,6 +95,19 @@ export async function watchSoundFrames({ page }: Phone) {
     };
     return seen;
   });
+
+/** Returns a function that gives the key ID and counter of each sound frame that has reached the page. */
+export async function watchNonces(phone: Phone) {
+  const frames = await recordSoundFrames(phone);
+  return async () =>
+    (await frames.jsonValue())
+      .map(({ start }) => decodeHeader(Uint8Array.from(start))!)
+      .map(({ keyId, counter }) => `${keyId}/${counter}`);
+}
+
+/** Returns a function that gives the sizes of the next 75 sound frames that reach the page, and the steps of their timestamps. */
+export async function watchSoundFrames(phone: Phone) {
+  const frames = await recordSoundFrames(phone);
   return () =>
     frames.evaluate(async (seen) => {
       seen.length = 0;
@@ -101,3 +116,19 @@ export async function watchSoundFrames({ page }: Phone) {
       return { sizes: [...new Set(seen.map(({ size }) => size))], steps };
     });
 }
+
+/** As on a network without UDP: the page learns no UDP candidate, and tells of none. */
+export const dropUdpCandidates = ({ page }: Phone) =>
+  page.evaluate(() => {
+    const prototype = RTCPeerConnection.prototype as any;
+    const { setRemoteDescription, addEventListener } = prototype;
+    prototype.setRemoteDescription = function ({ type, sdp }: any) {
+      return setRemoteDescription.call(this, {
+        type,
+        sdp: sdp.replace(/^a=candidate:\S+ \d udp .*\r\n/gim, ''),
+      });
+    };
+    prototype.addEventListener = function (name: string, listener: unknown) {
+      if (name !== 'icecandidate') addEventListener.call(this, name, listener);
+    };
+  });

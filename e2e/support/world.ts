@@ -265,3 +265,19 @@ export async function linkComputer(existing: Phone, fresh: Phone) {
   await Promise.all([asked, expectDone(fresh, 'link.confirm', {})]);
   await fresh.waitUntilOnline();
 }
+
+export const TUNNEL = 'Through the server’s TLS port';
+
+/** What the connection panel names as the route. */
+export const expectRoute = (phone: Phone, route: string) =>
+  expect(phone.page.locator('.quality dd').last()).toHaveText(route);
+
+export const expectBothToHear = (alice: Phone, bob: Phone) =>
+  Promise.all([expectToHear(alice, 'bob'), expectToHear(bob, 'alice')]);
+
+/** From now on the main process's clock is wrong by so much. */
+export const setClockOff = (phone: Phone, byMs: number) =>
+  phone.app.evaluate((_electron, offset) => {
+    const real = ((globalThis as any).realNow ??= Date.now);
+    Date.now = () => real() + offset;
+  }, byMs);

@@ -3,18 +3,25 @@ import { checkCall } from '../demo/check.ts';
 import { hasDisplay } from '../demo/display.ts';
 import { isolationWasTried, runIsolated } from '../demo/namespace.ts';
 import { ensureRuntime, FALLBACK_NOTICE, type Runtime } from '../demo/runtime.ts';
+import { requireSandbox, ROOT_NOTICE, thisMachine } from '../demo/sandbox.ts';
 import { placeSideBySide, setStage, type Stage } from '../demo/stage.ts';
-import { findJanus } from '../server/media/janus-config.ts';
 import { Refused } from '../core/refused.ts';
+import { switchesToReadSoundFile } from '../demo/synthetic-devices.ts';
+import { usableJanus } from '../server/media/janus-config.ts';
 import { stopRequested } from './stop-request.ts';
 
 async function describeSetUp({ alice, url }: Stage, runtime: Runtime): Promise<string[]> {
+  const janus = usableJanus();
   const { electron, chrome } = await alice.app.evaluate(() => ({ ...process.versions }));
   return [
     `runtime: Electron ${electron}, Chromium ${chrome}`,
     ...(runtime.isFallback ? [`         ${FALLBACK_NOTICE}`] : []),
+    ...(thisMachine.isRoot ? [`         ${ROOT_NOTICE}`] : []),
+    ...(switchesToReadSoundFile(process.platform).length > 0
+      ? ['         An app that plays the test tone has no sandbox around its audio service.']
+      : []),
     `server: ${url}, with production pinning`,
-    `media route: ${findJanus() ? 'Janus VideoRoom' : 'direct, as Janus is not installed'}, encrypted end to end`,
+    `media route: ${'fault' in janus ? `direct (${janus.fault})` : 'Janus VideoRoom'}, encrypted end to end`,
   ];
 }
 
@@ -50,6 +57,7 @@ export async function run(options: { check?: boolean }): Promise<void> {
   }
 
   const runtime = await ensureRuntime();
+  requireSandbox(runtime);
   // A display that is reached over TCP, as with SSH forwarding, is out of reach from a namespace.
   if (!isolationWasTried() && (headless || !/^[^:]+:/.test(process.env.DISPLAY ?? ''))) {
     process.exitCode = await runIsolated(process.argv.slice(1));
@@ -58,10 +66,8 @@ export async function run(options: { check?: boolean }): Promise<void> {
 
   console.error('Starting a server and two apps…');
   await using opened = new AsyncDisposableStack();
-  // On Linux exiting is enough: Playwright kills the apps, and every other child is tied to this process.
-  void stopRequested()
-    .then(() => (process.platform === 'linux' ? undefined : opened.disposeAsync()))
-    .finally(() => process.exit(headless ? 130 : 0));
+  // Exiting is enough: Playwright kills the apps, and everything else is tied to this process or to its exit.
+  void stopRequested().then(() => process.exit(headless ? 130 : 0));
   const stage = await setStage(opened, runtime, headless);
   await (headless ? check : show)(stage, runtime);
 }

@@ -10,7 +10,7 @@ import { randomId } from '../node/random-id.ts';
 import { openServerDirectory, type ServerDirectory } from '../server/directory.ts';
 import { KeyLog } from '../server/log/key-log.ts';
 import { WitnessClient } from '../server/log/witness-client.ts';
-import { findJanus } from '../server/media/janus-config.ts';
+import { usableJanus } from '../server/media/janus-config.ts';
 import { createRoom, destroyRoomIfEmpty } from '../server/media/rooms.ts';
 import { probeRelay } from '../server/media/turn-probe.ts';
 import { relayAccess } from '../server/media/turn.ts';
@@ -56,13 +56,16 @@ const CHECKS: Record<string, (patient: Patient) => Promise<string>> = {
     }
     if (media?.hosts) return `${media.hosts.length} host(s) make rooms`;
     if (media?.janus === false) return 'turned off, so calls are direct';
-    if (!findJanus())
-      throw new Error('not installed, so there are no group calls. Install it, or set media.janus to false.');
+    const install = usableJanus();
+    if ('fault' in install)
+      throw new Error(
+        `${install.fault}, so there are no group calls. Install Janus 1.x, or set media.janus to false.`,
+      );
     return 'installed, and started by the server';
   },
 
   async turn({ config: { turn } }) {
-    if (!turn) return 'none is set, so calls fail where UDP is blocked';
+    if (!turn) return 'none is set; where UDP is blocked, media goes through the TLS port';
     for (const url of turn.urls) {
       const [reachesPrivate] = await probeRelay(url, relayAccess(turn, randomId()), [PRIVATE_ADDRESS]);
       if (reachesPrivate)

@@ -4,6 +4,7 @@ import { openServerDirectory, postgresUrlSchema } from '../server/directory.ts';
 import { KeyLog } from '../server/log/key-log.ts';
 import { backUp, moveToPostgres, startNewLog } from '../server/maintenance.ts';
 import { coturnConfig } from '../server/media/turn.ts';
+import { servedBundlePath } from '../server/pki/bundle.ts';
 import { withDatabase } from '../server/store/database.ts';
 import { parseOption } from './option.ts';
 
@@ -34,5 +35,7 @@ export async function turnConfig({ dir, allow = [] }: { dir: string; allow?: str
   if (!config.turn) throw new InvalidInput(`${paths.config}: there is no "turn" setting`);
   const wrong = allow.find((address) => !isIP(address));
   if (wrong !== undefined) throw new InvalidInput(`--allow: ${wrong} is not an IP address`);
-  process.stdout.write(coturnConfig(config.turn, config.host, allow));
+  // Apps hold a `turns:` relay to the server's own pins, so it shows the server's certificate.
+  const tls = config.tls ?? { certificate: servedBundlePath(paths), key: servedBundlePath(paths) };
+  process.stdout.write(coturnConfig(config.turn, config.host, allow, tls));
 }

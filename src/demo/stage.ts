@@ -1,15 +1,14 @@
 import { existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { mkdir, readFile } from 'node:fs/promises';
+import { mkdir } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pino } from 'pino';
-import { z } from 'zod';
-import { parseJson } from '../core/parse.ts';
 import { freeLoopbackPort } from '../node/free-port.ts';
 import { initServer } from '../server/init.ts';
 import { makeInvitationLink } from '../server/invite.ts';
 import { startServer } from '../server/start.ts';
 import { startVirtualDisplay } from './display.ts';
+import { keychainCleaner } from './keychain-cleaner.ts';
 import { PrivateKeyring } from './keyring.ts';
 import { Phone } from './phone.ts';
 import type { Runtime } from './runtime.ts';
@@ -33,17 +32,6 @@ function makeScratchFolder(opened: AsyncDisposableStack): string {
   process.once('exit', remove);
   opened.defer(remove);
   return dir;
-}
-
-/** Where the demo has to use the user's own keychain, it takes its entries out again. */
-async function keychainCleaner(dataFolder: string): Promise<() => Promise<void>> {
-  const identity = await readFile(join(dataFolder, 'account', 'identity.json'), 'utf8');
-  const { keychainId } = parseJson(z.object({ keychainId: z.string() }), identity);
-  return async () => {
-    const { default: keytar } = await import('keytar');
-    for (const entry of ['secrets', 'counters'])
-      await keytar.deletePassword('Pinline', `${keychainId}/${entry}`);
-  };
 }
 
 /** A throwaway server with `alice` and `bob` enrolled as each other's contacts. `opened` owns all of it. */
@@ -72,6 +60,7 @@ export async function setStage(
   const enrol = async (handle: 'alice' | 'bob', displayName: string): Promise<Phone> => {
     const dataFolder = join(dir, handle);
     await mkdir(dataFolder);
+    if (!keyring) opened.use(keychainCleaner(dataFolder));
     // One camera cannot serve two apps, and two live speakers beside a live microphone would howl.
     const switches = [
       ...(handle === 'alice' && aliceHasRealDevices
@@ -84,7 +73,7 @@ export async function setStage(
       await Phone.launch({ runtime, dataFolder, switches, env: { ...keyring?.env, ...display?.env } }),
     );
     await phone.join(await makeInvitationLink(serverDir), handle, displayName);
-    if (!keyring) opened.defer(await keychainCleaner(dataFolder));
+
     return phone;
   };
   const [alice, bob] = [await enrol('alice', 'Alice'), await enrol('bob', 'Bob')];

@@ -65,6 +65,10 @@ function pictureY4m([red, green, blue]: TestSignal['colour'], { height, framesPe
   ]);
 }
 
+/** On macOS and Windows the audio service has a sandbox of its own, in which it cannot read the file of the tone. */
+export const switchesToReadSoundFile = (platform: string): string[] =>
+  platform === 'linux' ? [] : ['--disable-features=AudioServiceSandbox'];
+
 /** Writes the signal into `dir`, and returns the Chromium switches that make it the microphone and camera. */
 export async function syntheticDevices(
   dir: string,
@@ -75,6 +79,7 @@ export async function syntheticDevices(
   await writeFile(sound, toneWav(signal.hertz));
   await writeFile(picture, pictureY4m(signal.colour, { height: 180, framesPerSecond: 15, ...camera }));
   return [
+    ...switchesToReadSoundFile(process.platform),
     '--use-fake-device-for-media-stream',
     `--use-file-for-fake-audio-capture=${sound}`,
     `--use-file-for-fake-video-capture=${picture}`,

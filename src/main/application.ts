@@ -9,13 +9,13 @@ import { SerialQueue } from '../core/serial-queue.ts';
 import { openAccount, type Account } from './account/account.ts';
 import { DeviceKey } from './account/device-key.ts';
 import { inherit } from './account/handover.ts';
-import { join, offerDevice, type Joiner, type PendingLink } from './account/join.ts';
+import { join, offerDevice, type Joined, type Joiner, type PendingLink } from './account/join.ts';
 import { revokeUnopened } from './account/sign-out.ts';
 import { NotAllowed, StorageError } from './failures.ts';
 import type { Dialogs } from './shell/dialogs.ts';
 import { StateStore } from './state-store.ts';
 import type { Keychain } from './storage/keychain.ts';
-import { loadStores, rebuildableFile, rebuildFile, type Enrolment, type Stores } from './storage/stores.ts';
+import { loadStores, rebuildableFile, rebuildFile, type Stores } from './storage/stores.ts';
 import { eraseAccount, Vault } from './storage/vault.ts';
 import { LogIndex } from './trust/log-index.ts';
 
@@ -68,10 +68,10 @@ export class Application {
   confirmLink(): Promise<void> {
     return this.#steps.run(async () => {
       if (!this.#linking.pending) throw new NotAllowed();
-      const { handover, ...enrolment } = await this.#linking.pending
+      const { handover, ...joined } = await this.#linking.pending
         .confirm(() => this.state.update({ linking: { stage: 'awaitingWitnesses' } }))
         .finally(() => this.state.update({ linking: null }));
-      await this.#enter(enrolment, (stores) => inherit(stores, handover));
+      await this.#enter(joined, (stores) => inherit(stores, handover));
       this.abandonLink();
     });
   }
@@ -128,13 +128,16 @@ export class Application {
   }
 
   /** The enrolment is written last, so that an account never opens without what `prepare` stores. */
-  async #enter(enrolment: Enrolment, prepare?: (stores: Stores) => Promise<void>): Promise<void> {
+  async #enter(
+    { joinedAt, ...enrolment }: Joined,
+    prepare?: (stores: Stores) => Promise<void>,
+  ): Promise<void> {
     if (!this.#vault) throw new NotAllowed();
     const stores = await loadStores(this.#vault);
     await prepare?.(stores);
     await stores.history.update((stored) => ({
       ...stored,
-      invites: noInvitesBefore(Date.now() - CLOCK_TOLERANCE_MS),
+      invites: noInvitesBefore(joinedAt - CLOCK_TOLERANCE_MS),
     }));
     await stores.account.update((stored) => ({ ...stored, enrolment }));
     await this.#load();

@@ -29,7 +29,10 @@ export class StorageError extends Error {
 }
 
 export function failureOf(error: unknown): Failure {
-  if (error instanceof ConnectionRefused) return { kind: 'refused', reason: error.reason };
+  if (error instanceof ConnectionRefused) {
+    const isAboutTime = /CERT_(HAS_EXPIRED|NOT_YET_VALID)/.test(error.message);
+    return { kind: 'refused', reason: error.reason, ...(isAboutTime && { isAboutTime }) };
+  }
   if (error instanceof ApiError) return { kind: 'server', reason: error.reason };
   if (error instanceof ProofError) return { kind: 'proofFailed', reason: error.reason };
   if (error instanceof UpdateRefused) return { kind: 'updateRefused', reason: error.reason };

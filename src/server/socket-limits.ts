@@ -20,9 +20,9 @@ export class RateWindow {
     this.#windowMs = windowMs;
   }
 
-  allows(): boolean {
+  allows(amount = 1): boolean {
     const now = performance.now();
     if (now >= this.#windowEnds) [this.#windowEnds, this.#count] = [now + this.#windowMs, 0];
-    return ++this.#count <= this.#max;
+    return (this.#count += amount) <= this.#max;
   }
 }

@@ -3,7 +3,7 @@ import { claimPort } from '../node/free-port.ts';
 import { listenAddressOf, openServerDirectory, originOf, type ServerDirectory } from './directory.ts';
 import { KeyLog } from './log/key-log.ts';
 import { Publisher } from './log/publisher.ts';
-import { findJanus } from './media/janus-config.ts';
+import { usableJanus } from './media/janus-config.ts';
 import type { JanusHost } from './media/janus-host.ts';
 import { JanusProcess } from './media/janus-process.ts';
 import { Rooms } from './media/rooms.ts';
@@ -27,9 +27,11 @@ async function janusHosts(
   logger: Logger,
 ): Promise<JanusHost[]> {
   if (config.media?.hosts) return config.media.hosts;
-  const install = config.media?.janus === false ? undefined : findJanus();
-  if (install) return [opened.use(await JanusProcess.start(install, paths.janus, config.media, logger)).host];
-  logger.info('without Janus, calls go directly between two apps, and there are no group calls');
+  if (config.media?.janus === false) return [];
+  const install = usableJanus();
+  if (!('fault' in install))
+    return [opened.use(await JanusProcess.start(install, paths.janus, config.media, logger)).host];
+  logger.warn(`${install.fault}, so there are no group calls. Calls between two people work without it.`);
   return [];
 }
 

@@ -13,6 +13,7 @@ import { ApiError } from '../core/protocol/api.ts';
 import { formatHpkpHeader, hpkpHeaderName } from '../core/pinning/hpkp-header.ts';
 import { JANUS_SUBPROTOCOL, MAX_JANUS_MESSAGE_BYTES } from '../core/protocol/janus-client.ts';
 import { STOMP_SUBPROTOCOL } from '../core/protocol/signaling.ts';
+import { RELAY_SUBPROTOCOL } from '../core/tunnel/frame.ts';
 import { callerOf, controlAccess, perMinute, PUBLIC } from './api/access.ts';
 import { accountRoutes } from './api/account-routes.ts';
 import { callRoutes } from './api/call-routes.ts';
@@ -23,6 +24,7 @@ import { profileRoutes } from './api/profile-routes.ts';
 import { releaseRoutes } from './api/release-routes.ts';
 import { logRoutes } from './log/routes.ts';
 import { janusGateway } from './media/gateway.ts';
+import { peerRelay } from './media/peer-relay.ts';
 import type { Credential } from './pki/issue.ts';
 import { treeSize } from './log/tree-store.ts';
 import type { Services } from './services.ts';
@@ -70,6 +72,7 @@ function addRoutes(app: FastifyInstance, services: Services): void {
     callRoutes,
     logRoutes,
     janusGateway,
+    peerRelay,
   ]) {
     routes(app, services);
   }
@@ -98,7 +101,7 @@ export async function buildWebServer(
     options: {
       maxPayload: MAX_JANUS_MESSAGE_BYTES,
       handleProtocols: (offered) =>
-        [STOMP_SUBPROTOCOL, JANUS_SUBPROTOCOL].find((name) => offered.has(name)) ?? false,
+        [STOMP_SUBPROTOCOL, JANUS_SUBPROTOCOL, RELAY_SUBPROTOCOL].find((name) => offered.has(name)) ?? false,
     },
   });
   const hpkp = (services.directory.config.hpkp ?? []).map(

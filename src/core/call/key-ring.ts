@@ -15,6 +15,8 @@ const GATHER_JOINS_MS = 100;
 export interface KeyHolder extends Greeting {
   peer: VerifiedPeer;
   device: string;
+  /** The exchange key came in a message that may be a replay. */
+  mayBeOld?: boolean;
 }
 
 export interface KeyRingPorts {
@@ -53,6 +55,15 @@ export class KeyRing {
     if (!this.#holders.delete(device)) return;
     this.#rotate();
     this.#ports.scope.after(LEAVE_DEADLINE_MS, () => this.#use(this.#newest));
+  }
+
+  get epoch(): number {
+    return this.#newest?.epoch ?? -1;
+  }
+
+  /** Takes a new key though nobody has come or gone, unless there is one later than `after` already. */
+  renew(after = this.epoch): void {
+    if (this.#newest && this.epoch <= after) this.#rotate();
   }
 
   /** For a holder whose signaling was down. */

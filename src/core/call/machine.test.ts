@@ -62,8 +62,8 @@ test.each([
     ['gatePassed', 'peerAccepted', 'ringTimeout', 'mediaFailed'],
     ['sendInvite', 'startMedia', 'end:failed'],
   ],
-  ['incoming', ['keysChanged', 'answer', 'hangUp'], ['end:declined']],
-  ['incoming', ['blocked', 'retry', 'gatePassed'], ['runGate', 'sendRinging']],
+  ['incoming', ['keysChanged', 'answer', 'hangUp'], ['sendPending', 'end:declined']],
+  ['incoming', ['blocked', 'retry', 'gatePassed'], ['sendPending', 'runGate', 'sendRinging']],
   [
     'incoming',
     ['gatePassed', 'answer', 'mediaConnected', 'ringTimeout', 'hangUp'],

@@ -10,7 +10,7 @@ export type Direction = 'incoming' | 'outgoing';
 export type CallProblem =
   | { kind: 'logUnreachable' | 'notListed' | 'awaitingWitnesses' }
   | { kind: 'proofFailed'; error: ProofErrorName | 'unlistedDevice'; detail: string }
-  | { kind: 'connectionRefused'; reason: RefusalName }
+  | { kind: 'connectionRefused'; reason: RefusalName; isAboutTime?: true }
   | {
       kind:
         'noDevices' | 'storageFailed' | 'serverUnreachable' | 'mediaUnavailable' | 'notAContact' | 'noRelay';
@@ -42,7 +42,16 @@ export type CallEvent =
   | { type: 'mediaFailed' };
 
 export type CallEffect =
-  | { type: 'runGate' | 'trustShownKeys' | 'sendInvite' | 'sendRinging' | 'sendAccept' | 'startMedia' }
+  | {
+      type:
+        | 'runGate'
+        | 'trustShownKeys'
+        | 'sendInvite'
+        | 'sendRinging'
+        | 'sendPending'
+        | 'sendAccept'
+        | 'startMedia';
+    }
   | { type: 'sendEnd'; reason: EndReason };
 
 export interface Step {
@@ -88,11 +97,15 @@ export function advance(direction: Direction, phase: CallPhase, event: CallEvent
         ? to({ name: 'calling', ringing: false }, { type: 'sendInvite' })
         : to({ name: 'ringing' }, { type: 'sendRinging' });
     case 'keysChanged':
-      return phase.name === 'verifying' ? to({ name: 'keysChanged', change: event.change }) : undefined;
+      if (phase.name !== 'verifying') return undefined;
+      return to(
+        { name: 'keysChanged', change: event.change },
+        ...(outgoing ? [] : [{ type: 'sendPending' } as const]),
+      );
     case 'blocked': {
       const blocked: CallPhase = { name: 'blocked', problem: event.problem };
       return awaitsRetry(direction, blocked)
-        ? to(blocked)
+        ? to(blocked, { type: 'sendPending' })
         : to(blocked, ...tellPeer(atGate ? 'unverified' : 'failed'));
     }
     case 'acceptKeys':

@@ -3,6 +3,7 @@ import type { ProvenKeys } from '../transparency/lookup.ts';
 import type { KeyChange, KeyComparison, VerifiedPeer } from './gate.ts';
 import type { CallProblem } from './machine.ts';
 import type { Greeting, MemberStatus } from './message.ts';
+import { RungDevices } from './rung-devices.ts';
 
 export const MAX_CALL_SIZE = 32;
 export const RING_TIMEOUT_MS = 45_000;
@@ -29,6 +30,14 @@ export interface MemberView {
 
 export interface Member extends MemberView, Partial<Greeting> {
   isMyGuest: boolean;
+  mayBeOld?: boolean;
+  /** While this device rings them. */
+  rung?: RungDevices;
+  isConnected?: boolean;
+  rekeyedAt?: number;
+  /** Of the newest key of theirs that the window was given, and of the newest that went with a crashed window. */
+  epoch?: number;
+  lostEpoch?: number;
   /** Holds the one timer after which this member is given up. */
   deadline: Scope;
   shownKeys?: ProvenKeys;

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { toHex } from '../bytes.ts';
 import { publicKeyOf } from '../ed25519.ts';
-import { CallInbox, signCallMessage, type CallMessage } from './message.ts';
+import { CallInbox, signCallMessage, stampsFor, type CallMessage } from './message.ts';
 
 const NOW = 1_800_000_000_000;
 const secret = new Uint8Array(32).fill(1);
@@ -51,4 +51,22 @@ test('no character of the payload can be changed', () => {
       );
     }),
   );
+});
+
+test('when the clocks disagree a message goes out for each, is taken once, and is suspect if it rests on the server', () => {
+  const HOUR = 3_600_000;
+  const received = (sender: number, server: number, receiver: number) => {
+    const inbox = new CallInbox(bob);
+    return stampsFor(NOW + sender, NOW + server)
+      .map((stamp) =>
+        inbox.open(signCallMessage({ ...message, ...stamp }, secret), NOW + receiver, [NOW + server]),
+      )
+      .map((opened) =>
+        'dropped' in opened ? opened.dropped : opened.message.mayBeOld ? 'suspect' : 'fresh',
+      );
+  };
+  expect(received(0, 0, 0)).toEqual(['fresh']);
+  expect(received(0, 0, HOUR)).toEqual(['suspect']);
+  expect(received(HOUR, 0, 0)).toEqual(['stale', 'suspect']);
+  expect(received(0, HOUR, 0)).toEqual(['fresh', 'repeated']);
 });

@@ -62,7 +62,8 @@ export const privateBodySchema = z.discriminatedUnion('type', [
   statusSchema.extend({ type: z.literal('status') }),
   sessionSchema.extend({ type: z.literal('session') }),
   z.object({ type: z.literal('introduce'), members: z.array(addressSchema).max(32) }),
-  z.object({ type: z.literal('resync') }),
+  // With `after`, the sender has lost its replay windows, and asks for a key of a later epoch, which no old frame fits.
+  z.object({ type: z.literal('resync'), after: z.int().optional() }),
 ]);
 export type PrivateBody = z.infer<typeof privateBodySchema>;
 
@@ -76,6 +77,8 @@ const bodySchema = z.discriminatedUnion('type', [
     commitment: z.string().regex(/^[0-9a-f]{64}$/),
   }),
   z.object({ type: z.literal('ringing') }),
+  // The device has the invite, and its user has something to decide before it can ring.
+  z.object({ type: z.literal('pending') }),
   // Only saves time: the `accept` and `key` that follow are complete without it.
   z.object({
     type: z.literal('prepare'),
@@ -113,6 +116,8 @@ const messageSchema = routingSchema.extend({
   id: randomIdSchema,
   expires: z.int(),
   /** The sender's view of the key log. */ checkpoint: checkpointTextSchema.optional(),
+  /** `expires` is by the server's clock, because the sender's own disagrees with that. */
+  onServerTime: z.boolean().optional(),
   /** The serial of the sender's server profile. */
   profile: z.int().optional(),
   body: bodySchema,
@@ -128,6 +133,26 @@ export function envelopeOf(message: CallMessage, signer: (bytes: Uint8Array) => 
 
 export const signCallMessage = (message: CallMessage, secretKey: Uint8Array): Envelope =>
   envelopeOf(message, (bytes) => sign(bytes, secretKey));
+
+/** Beyond this, another app's tolerance could run out. */
+const DISAGREEMENT_MS = 60_000;
+
+/**
+ * When the two clocks disagree, the sender cannot tell which is wrong, so the message goes out once for each. The
+ * copies share an ID, and the receiver takes the first that is fresh.
+ */
+export function stampsFor(now: number, serverNow = now): Pick<CallMessage, 'expires' | 'onServerTime'>[] {
+  const own = { expires: now + MESSAGE_LIFETIME_MS };
+  return Math.abs(serverNow - now) <= DISAGREEMENT_MS
+    ? [own]
+    : [own, { expires: serverNow + MESSAGE_LIFETIME_MS, onServerTime: true }];
+}
+
+const isFreshAt = ({ expires }: CallMessage, now: number): boolean =>
+  now <= expires + CLOCK_TOLERANCE_MS && now >= expires - MESSAGE_LIFETIME_MS - CLOCK_TOLERANCE_MS;
+
+/** `mayBeOld`: only the server's clock says that it is fresh, and the server may be lying. */
+export type Received = CallMessage & { mayBeOld?: true };
 
 export type DropReason = 'malformed' | 'forged' | 'misdirected' | 'stale' | 'repeated';
 
@@ -160,18 +185,21 @@ export class CallInbox {
     return { message };
   }
 
-  open(envelope: Envelope, now: number): { message: CallMessage } | { dropped: DropReason } {
+  open(
+    envelope: Envelope,
+    now: number,
+    serverNows: readonly number[] = [],
+  ): { message: Received } | { dropped: DropReason } {
     const authentic = this.authenticate(envelope);
     if ('dropped' in authentic) return authentic;
     const { message } = authentic;
-    const validUntil = message.expires + CLOCK_TOLERANCE_MS;
-    const validFrom = message.expires - MESSAGE_LIFETIME_MS - CLOCK_TOLERANCE_MS;
-    if (now > validUntil || now < validFrom) return { dropped: 'stale' };
-
-    return this.#seen.admit(message.from.device, message.id, message.expires)
-      ? { message }
-      : { dropped: 'repeated' };
+    const isFresh = isFreshAt(message, now);
+    if (!isFresh && !serverNows.some((each) => isFreshAt(message, each))) return { dropped: 'stale' };
+    if (!this.#seen.admit(message.from.device, message.id, message.expires)) return { dropped: 'repeated' };
+    return { message: isFresh && !message.onServerTime ? message : { ...message, mayBeOld: true } };
   }
 }
 
 export const greetingIn = ({ exchangeKey, protocol }: Greeting): Greeting => ({ exchangeKey, protocol });
+
+export const readsSealed = ({ protocol = 1 }: Greeting): boolean => protocol >= 2;

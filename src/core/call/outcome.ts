@@ -1,5 +1,6 @@
+import type { RefusalName } from '../pinning/verdict.ts';
 import type { AppState, HistoryEntry } from '../protocol/app-state.ts';
-import type { CallPhase, Direction } from './machine.ts';
+import type { CallPhase, CallProblem, Direction } from './machine.ts';
 
 /** How a call that is over appears in the history. */
 export function outcomeOf(
@@ -32,3 +33,30 @@ export const unseenMissedCalls = ({
   settings,
 }: Pick<AppState, 'history' | 'settings'>): HistoryEntry[] =>
   history.filter(({ outcome, startedAt }) => outcome === 'missed' && startedAt > settings.historySeenAt);
+
+export type CallFailure =
+  | Exclude<CallProblem['kind'], 'connectionRefused'>
+  | RefusalName
+  | 'wrongClock'
+  | 'lost'
+  | 'neverConnected'
+  | 'offline'
+  | 'unverified'
+  | 'revoked';
+
+/** Why a call went wrong, for the screen and the history. Undefined for one that simply ended, or is not over. */
+export function failureIn(
+  direction: Direction,
+  last: CallPhase,
+  { wasConnected, wasReached }: { wasConnected: boolean; wasReached: boolean },
+): CallFailure | undefined {
+  if (last.name === 'blocked') {
+    const { problem } = last;
+    if (problem.kind === 'connectionRefused') return problem.isAboutTime ? 'wrongClock' : problem.reason;
+    return problem.kind === 'proofFailed' && problem.error === 'wrongClock' ? 'wrongClock' : problem.kind;
+  }
+  if (last.name !== 'ended') return undefined;
+  if (last.reason === 'failed') return wasConnected ? 'lost' : 'neverConnected';
+  if (last.reason === 'unverified' || last.reason === 'revoked') return last.reason;
+  return direction === 'outgoing' && last.reason === 'noAnswer' && !wasReached ? 'offline' : undefined;
+}

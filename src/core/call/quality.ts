@@ -1,4 +1,7 @@
+export type MediaPath = 'udp' | 'tunnel' | 'turn';
+
 export interface LinkQuality {
+  path?: MediaPath;
   /** From 0 to 1. */
   loss: number;
   jitterMs: number;

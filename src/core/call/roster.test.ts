@@ -171,12 +171,12 @@ test('a guest whose device was revoked while it rang gets no key', async () => {
   expect(stolen.held.size).toBe(0);
 });
 
-test('someone whose media stays away for 20 s is taken to have left', async () => {
+test('a call outlives two minutes without media, each time; after 150 s the other side is taken to have left', async () => {
   const { roster, ended } = (await partyOf(2)).people.get('p0')!;
   for (const isConnected of [true, false]) roster.setConnected(deviceOf('p1'), isConnected);
-  await vi.advanceTimersByTimeAsync(19_000);
+  await vi.advanceTimersByTimeAsync(149_000);
   for (const isConnected of [true, false]) roster.setConnected(deviceOf('p1'), isConnected);
-  await vi.advanceTimersByTimeAsync(19_000);
+  await vi.advanceTimersByTimeAsync(149_000);
   expect(ended).not.toHaveBeenCalled();
   await vi.advanceTimersByTimeAsync(1000);
   expect(ended).toHaveBeenCalledWith('failed');

@@ -10,6 +10,7 @@ import type { CallProblem } from './machine.ts';
 import { MAX_CALL_SIZE, RING_TIMEOUT_MS, type Member, type MemberView, type Screening } from './member.ts';
 import {
   greetingIn,
+  readsSealed,
   type BodyOf,
   type CallBody,
   type CallMessage,
@@ -17,14 +18,19 @@ import {
   type Greeting,
   type MemberStatus,
   type PrivateBody,
+  type Received,
 } from './message.ts';
+import { RungDevices } from './rung-devices.ts';
 import { SealedMail } from './sealed-mail.ts';
 
 // Long enough for someone to read a prompt about changed keys.
 const JOIN_TIMEOUT_MS = 120_000;
 // Long enough for the system to ask for the microphone the first time.
 const CONNECT_TIMEOUT_MS = 45_000;
-const RECONNECT_TIMEOUT_MS = 20_000;
+// Two minutes of outage, and time to find the way back.
+const RECONNECT_TIMEOUT_MS = 150_000;
+// Each new key costs a seal for every member, so one member cannot ask for them without pause.
+const REKEY_PAUSE_MS = 1000;
 
 export interface RosterPorts {
   self: Address;
@@ -55,7 +61,7 @@ export class Roster {
   readonly #keys: KeyRing;
   readonly #members = new Map<string, Member>();
   /** A hello can overtake the introduction of its sender. */
-  readonly #earlyHellos = new Map<string, Greeting>();
+  readonly #earlyHellos = new Map<string, Greeting & { mayBeOld?: boolean }>();
   readonly #mail: SealedMail;
   readonly #sealing = new SerialQueue();
   #ownStatus: MemberStatus | undefined;
@@ -123,6 +129,7 @@ export class Roster {
   /** Someone whose media stays away is taken to have left, since a killed app says no goodbye. */
   setConnected(device: string, isConnected: boolean): void {
     const member = this.present.find((each) => each.device === device);
+    if (member) member.isConnected = isConnected;
     if (member && isConnected) member.deadline.close();
     else if (member?.deadline.isClosed()) this.#expectWithin(member, RECONNECT_TIMEOUT_MS, 'failed');
   }
@@ -148,7 +155,7 @@ export class Roster {
   /** Sealed, unless the member's own signed greeting shows that it could not open that. */
   confide(member: Member & KeyHolder, body: PrivateBody): void {
     const send = (message: CallBody): void => this.#ports.send(addressOf(member), message);
-    if ((member.protocol ?? 1) < 2) return send(body);
+    if (!readsSealed(member)) return send(body);
     // An exchange key that is not usable ends the member's call through the key ring.
     this.#sealing
       .run(async () => {
@@ -161,8 +168,19 @@ export class Roster {
   /** Messages in either direction may have been lost while signaling was down. */
   resync(): void {
     for (const member of this.present) {
-      this.confide(member, { type: 'resync' });
+      this.confide(member, { type: 'resync', after: member.lostEpoch });
       this.#sendAllAgain(member);
+    }
+  }
+
+  /** For a window that has lost its keys and counters. Nobody's earlier key is used with it again, where that can be asked. */
+  startOver(): void {
+    this.#keys.renew();
+    for (const member of this.present) {
+      this.setConnected(member.device, false);
+      // An app of protocol 1 cannot be asked for a new key, and sends its old one again.
+      if (readsSealed(member)) member.lostEpoch = member.epoch;
+      this.confide(member, { type: 'resync', after: member.lostEpoch });
     }
   }
 
@@ -171,27 +189,27 @@ export class Roster {
   }
 
   /** The message is fresh, signed by `from.device`, and names this call. */
-  async receive({ from, body }: Pick<CallMessage, 'from' | 'body'>): Promise<void> {
+  async receive({ from, body, mayBeOld }: Pick<Received, 'from' | 'body' | 'mayBeOld'>): Promise<void> {
     const member = this.#members.get(from.handle);
     if (member && this.#isRevoked(member, from.device)) return this.dropRevoked();
     if (member?.phase.name === 'invited' && member.peer && ownsDevice(member.peer, from.device)) {
-      return this.#receiveFromGuest(member, from.device, body);
+      return this.#receiveFromGuest(member, from.device, body, mayBeOld);
     }
     if (member?.device !== from.device) {
       if (body.type === 'hello' && this.#earlyHellos.size < 2 * MAX_CALL_SIZE)
-        this.#earlyHellos.set(from.device, greetingIn(body));
+        this.#earlyHellos.set(from.device, { ...greetingIn(body), mayBeOld });
       return;
     }
     if (body.type === 'end') return this.#remove(member, body.reason);
     if (body.type === 'hello') {
-      if (!member.exchangeKey) Object.assign(member, greetingIn(body));
+      if (!member.exchangeKey) Object.assign(member, greetingIn(body), { mayBeOld });
       return this.#admitOnceReady(member);
     }
     if (member.phase.name === 'present') await this.#receiveFromPresent(member as Member & KeyHolder, body);
   }
 
-  #receiveFromGuest(guest: Member, device: string, body: CallBody): void {
-    if (body.type !== 'accept' && body.type !== 'end') return;
+  #receiveFromGuest(guest: Member, device: string, body: CallBody, mayBeOld?: boolean): void {
+    if (!guest.rung?.settles(device, body) || (body.type !== 'accept' && body.type !== 'end')) return;
     for (const { id } of guest.peer?.devices.filter((each) => each.id !== device) ?? []) {
       this.#ports.send(
         { handle: guest.handle, device: id },
@@ -199,24 +217,45 @@ export class Roster {
       );
     }
     if (body.type === 'end') this.#remove(guest, body.reason);
-    else this.#admit(Object.assign(guest, { device }, greetingIn(body)) as Member & KeyHolder);
+    else this.#admit(Object.assign(guest, { device, mayBeOld }, greetingIn(body)) as Member & KeyHolder);
   }
 
   async #receiveFromPresent(member: Member & KeyHolder, body: CallBody): Promise<void> {
     if (body.type === 'sealed') {
       const inner = await this.#mail.open(body, member);
+      this.#noteLive(member);
       if (inner && this.#isCurrent(member)) await this.#receiveFromPresent(member, inner);
     } else if (body.type === 'session') {
       this.#ports.onSession?.(body);
     } else if (body.type === 'key') {
       const key = await this.#ports.exchange.open(body, member.peer, member.device);
-      if (this.#isCurrent(member)) this.#ports.onPeerKey(member.device, key);
+      this.#noteLive(member);
+      if (!this.#isCurrent(member) || key.epoch <= (member.lostEpoch ?? -1)) return;
+      member.epoch = Math.max(key.epoch, member.epoch ?? -1);
+      this.#ports.onPeerKey(member.device, key);
     } else if (body.type === 'status' && body.sequence > (member.status?.sequence ?? -1)) {
       member.status = body;
       this.#ports.onChange();
     } else if (body.type === 'introduce') {
       for (const address of body.members) this.#meet(address);
-    } else if (body.type === 'resync') this.#sendAllAgain(member);
+    } else if (body.type === 'resync') {
+      if (body.after !== undefined && body.after >= this.#keys.epoch) this.#rekeyFor(member, body.after);
+      this.#sendAllAgain(member);
+    }
+  }
+
+  /** Something of theirs has opened under this call's own exchange key, which no recording could have been made for. */
+  #noteLive(member: Member & KeyHolder): void {
+    if (!member.mayBeOld || !this.#isCurrent(member)) return;
+    member.mayBeOld = false;
+    this.#keys.add(member);
+  }
+
+  #rekeyFor(member: Member, after: number): void {
+    if (member.rekeyedAt !== undefined && member.rekeyedAt > performance.now()) return;
+    const waitMs = Math.max(0, (member.rekeyedAt ?? -Infinity) + REKEY_PAUSE_MS - performance.now());
+    member.rekeyedAt = performance.now() + waitMs;
+    this.#ports.scope.after(waitMs, () => this.#keys.renew(after));
   }
 
   #meet({ handle, device }: Address): void {
@@ -280,6 +319,9 @@ export class Roster {
   async #ring(guest: Member): Promise<void> {
     this.#setPhase(guest, { name: 'invited' });
     this.#expectWithin(guest, RING_TIMEOUT_MS, 'noAnswer');
+    guest.rung = new RungDevices(guest.peer?.devices ?? [], guest.deadline, (reason) =>
+      this.#giveUp(guest, reason),
+    );
     const problem = await this.#ports.ring(
       guest.handle,
       this.present.map(({ handle }) => handle),
@@ -301,7 +343,7 @@ export class Roster {
     for (const other of strangers) this.#introduce(other, [member]);
     this.#expectWithin(member, CONNECT_TIMEOUT_MS, 'failed');
     this.#setPhase(member, { name: 'present' });
-    this.#keys.add(member);
+    if (!member.mayBeOld) this.#keys.add(member);
     this.#sendStatus(member);
   }
 

@@ -1,6 +1,7 @@
 // What the main process tells the window. None of it is secret.
 import type { CallPhase, Direction } from '../call/machine.ts';
 import type { MemberView } from '../call/member.ts';
+import type { CallFailure } from '../call/outcome.ts';
 import type { EarlierKey } from '../transparency/key-history.ts';
 import type { Settings } from './settings.ts';
 import type { RefusalName } from '../pinning/verdict.ts';
@@ -18,7 +19,8 @@ export type StorageProblem =
   | { cause: 'missing' | 'damaged' | 'rolledBack' | 'newerFormat'; file: VaultFileName | 'identity' };
 
 export type Failure =
-  | { kind: 'refused'; reason: RefusalName }
+  /** `isAboutTime`: the certificate is not valid at the time that this computer's clock shows. */
+  | { kind: 'refused'; reason: RefusalName; isAboutTime?: true }
   | { kind: 'server'; reason: ApiErrorName }
   | { kind: 'proofFailed'; reason: ProofErrorName }
   | { kind: 'updateRefused'; reason: UpdateFault }
@@ -118,6 +120,9 @@ export interface CallView {
   expected: string[];
   isHeld: boolean;
   via?: 'janus' | 'direct';
+  /** What was last switched on, for a page that takes the call over. */
+  devices?: DeviceState;
+  failure?: CallFailure;
   /** Reads the same on both ends. */
   code?: string;
 }
@@ -139,6 +144,8 @@ export interface HistoryEntry {
   peer: string;
   video: boolean;
   outcome: (typeof CALL_OUTCOMES)[number];
+  /** A `CallFailure`, or one from a later release. */
+  failure?: string;
   startedAt: number;
   seconds: number;
 }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InvalidInput } from '../parse.ts';
-import { formatInvitation, parseInvitation } from './invitation.ts';
+import { findInvitations, formatInvitation, parseInvitation } from './invitation.ts';
 import { nameSchema, typedHandleSchema } from './names.ts';
 
 const invitation = {
@@ -11,19 +11,60 @@ const invitation = {
 };
 const link = formatInvitation(invitation);
 
-test.each([link, `  <${link}>\n`, link.replace(/.{60}/g, '$&\r\n'), link.replace('join?', 'join/?')])(
-  '%j is read',
-  (pasted) => {
-    expect(parseInvitation(pasted)).toEqual(invitation);
-  },
-);
+const wrapped = (text: string, before = '') => text.replace(/.{60}/g, `$&\r\n${before}`);
 
 test.each([
-  [link.replace('https', 'http'), 'profile: not an https address'],
-  [link.replace('calls.test', 'bank.test%40evil.test'), 'credentials'],
-  [link.slice(0, -1), 'code'],
+  link,
+  `  <${link}>\n`,
+  wrapped(link),
+  link.replace('join?', 'join/?'),
+  `${link}.`,
+  ...['()', '[]', '``', '“”', '‘’', '«»', '**', '__'].map(([open, close]) => `${open}${link}${close}.`),
+  `Hi Bob,\n\nhere it is: ${link}\nbe quick, Q & A is at 5.\nAda`,
+  wrapped(`> Your invitation, which is good for a whole week: ${link} Enjoy!`, '> '),
+  wrapped(link, '>> ').replace(/\r\n/g, ' '),
+  wrapped(link, '> ').replace(/\r\n/g, ''),
+  link.replaceAll('&', '&amp;'),
+  `<a href="${link.replaceAll('&', '&amp;amp;')}">${link}</a>`,
+  `[${link}](${link})`,
+  link.replace(/.{25}/g, '$&\u200b').replace('join', 'jo\u00adin'),
+  `${link.slice(0, 70)}… ${link}`,
+])('%j is read', (pasted) => {
+  expect(parseInvitation(pasted)).toEqual(invitation);
+});
+
+test('a link may be broken at any place, with more text after it', () => {
+  const forDevice = { ...invitation, handle: 'bob.', by: 'b'.repeat(64) };
+  const whole = formatInvitation(forDevice);
+  for (let at = 0; at < whole.length; at++)
+    expect(parseInvitation(`${whole.slice(0, at)}\n> ${whole.slice(at)}\nface it`), String(at)).toEqual(
+      forDevice,
+    );
+});
+
+test('a link of release 0.1.0 ends with its handle, which a full stop puts in doubt', () => {
+  expect(findInvitations(`Use ${link}&handle=bob. Thanks`)).toEqual([
+    { invitation: { ...invitation, handle: 'bob' }, isHandleInDoubt: true },
+  ]);
+});
+
+test('two different invitations are both found, and neither is picked', () => {
+  const both = `${link} or ${formatInvitation({ ...invitation, code: '1'.repeat(32) })}`;
+  expect(findInvitations(both).map((found) => found.invitation.code)).toEqual([
+    invitation.code,
+    '1'.repeat(32),
+  ]);
+  expect(() => parseInvitation(both)).toThrow('more than one');
+});
+
+test.each([
+  [link.replace('https', 'http'), 'does not name a secure server'],
+  [link.replace('calls.test', 'bank.test%40evil.test'), 'does not name a secure server'],
+  [link.slice(0, -1), 'part of the link is missing'],
+  [`${link}0`, 'has been changed'],
   [link.replace('v=1', 'v=2'), 'newer Pinline'],
-  [link.repeat(20), 'too long'],
+  ['Hello', 'no invitation here'],
+  [link.repeat(1000), 'too long'],
 ])('a bad link names its fault: case %#', (pasted, message) => {
   expect(() => parseInvitation(pasted)).toThrow(message);
 });

@@ -1,11 +1,10 @@
 import { z } from 'zod';
-import { InvalidInput, parseValue } from '../parse.ts';
+import { InvalidInput } from '../parse.ts';
 import { deviceIdSchema, handleSchema, randomIdSchema } from './names.ts';
+import { linksIn, MAX_PASTED_LENGTH, type PastedLink } from './pasted-links.ts';
 import { sha256HexSchema } from './profile.ts';
 
-const MAX_LINK_LENGTH = 2048;
-
-const versionSchema = z.object({ v: z.literal('1', 'this invitation needs a newer Pinline') });
+const MAX_LINKS = 8;
 
 const invitationSchema = z.object({
   profile: z
@@ -21,19 +20,44 @@ const invitationSchema = z.object({
 
 export type Invitation = z.infer<typeof invitationSchema>;
 
-export const formatInvitation = (invitation: Invitation): string =>
-  `pinline://${invitation.by ? 'link' : 'join'}?${new URLSearchParams({ v: '1', ...invitation }).toString()}`;
+/** The code comes last: its length is fixed, so whatever follows the link cannot be taken for a part of it. */
+export const formatInvitation = ({ code, ...rest }: Invitation): string =>
+  `pinline://${rest.by ? 'link' : 'join'}?${new URLSearchParams({ v: '1', ...rest, code }).toString()}`;
+
+export interface FoundInvitation {
+  invitation: Invitation;
+  isHandleInDoubt: boolean;
+}
+
+/** What is wrong with a link, in words for whoever pasted it. */
+function read({ kind, fields, last }: PastedLink): FoundInvitation | string {
+  if (/^\d+$/.test(fields.v ?? '') && fields.v !== '1') return 'this invitation needs a newer Pinline';
+  const invitation = invitationSchema.safeParse(fields).data;
+  const isComplete = kind === 'link' ? invitation?.by && invitation.handle : !invitation?.by;
+  if (invitation && isComplete && fields.v === '1') return { invitation, isHandleInDoubt: last === 'handle' };
+  return fields.code && fields.profile && !invitationSchema.shape.profile.safeParse(fields.profile).success
+    ? 'the link does not name a secure server. Ask for a new one'
+    : 'part of the link is missing or has been changed. Copy all of it again, or ask for a new one';
+}
+
+/** Each different invitation in whatever was pasted. Throws InvalidInput when there is none. */
+export function findInvitations(pasted: string): [FoundInvitation, ...FoundInvitation[]] {
+  if (pasted.length > MAX_PASTED_LENGTH)
+    throw new InvalidInput('the text is too long. Paste only the invitation');
+  const results = linksIn(pasted).map(read);
+  const found = results.filter((result) => typeof result !== 'string');
+  const [first, ...others] = new Map(found.map((each) => [formatInvitation(each.invitation), each])).values();
+  if (others.length >= MAX_LINKS)
+    throw new InvalidInput('there are many invitations here. Paste only your own');
+  if (first) return [first, ...others];
+  throw new InvalidInput(
+    results.find((result) => typeof result === 'string') ??
+      'there is no invitation here. One starts with pinline://join',
+  );
+}
 
 export function parseInvitation(pasted: string): Invitation {
-  if (pasted.length > MAX_LINK_LENGTH) throw new InvalidInput('the link is too long');
-  // Mail programs wrap long links and put brackets around them.
-  const [, kind, query] =
-    /^[<"']?pinline:\/\/(join|link)\/?\?([^>"']*)[>"']?$/i.exec(pasted.replace(/\s/g, '')) ?? [];
-  if (query === undefined) throw new InvalidInput('an invitation starts with pinline://join');
-  const fields = Object.fromEntries(new URLSearchParams(query));
-  parseValue(versionSchema, fields);
-  const invitation = parseValue(invitationSchema, fields);
-  const isComplete = kind?.toLowerCase() === 'link' ? invitation.by && invitation.handle : !invitation.by;
-  if (!isComplete) throw new InvalidInput('the link is incomplete');
-  return invitation;
+  const [first, second] = findInvitations(pasted);
+  if (second) throw new InvalidInput('there is more than one invitation here. Paste only your own');
+  return first.invitation;
 }

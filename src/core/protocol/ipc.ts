@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { sessionSchema } from '../call/message.ts';
 import type { CallRoute } from './call-route.ts';
+import { MAX_PASTED_LENGTH } from './pasted-links.ts';
 import { settingsSchema } from './settings.ts';
 import type { MediaKey } from '../sframe/media-frame.ts';
 import { NOTICES, type AppState, type Failure } from './app-state.ts';
@@ -10,7 +11,7 @@ import { deviceIdSchema, handleSchema, nameSchema, randomIdSchema, typedHandleSc
 import type { SecurityReport } from './security-report.ts';
 
 const nothing = z.strictObject({});
-const link = z.strictObject({ link: z.string().max(4096) });
+const link = z.strictObject({ link: z.string().max(MAX_PASTED_LENGTH + 1) });
 const contact = z.strictObject({ handle: typedHandleSchema });
 const device = z.strictObject({ device: deviceIdSchema });
 const call = z.strictObject({ callId: randomIdSchema });
@@ -64,6 +65,7 @@ export const REQUEST_SCHEMAS = {
     decision: z.enum(['acceptKeys', 'retry', 'remove']),
   }),
   'media.prepare': call,
+  'media.renew': call,
   'media.open': call,
   'media.connectJanus': call,
   'media.sendSession': call.extend(sessionSchema.shape),
@@ -87,10 +89,18 @@ export interface InvitationPreview {
   /** Set when the link is for an account that exists. */
   handle: string | undefined;
   isForDevice: boolean;
+  /** The invitation alone, without whatever was pasted around it. */
+  link: string;
+  /** The handle ended the link, where a full stop or a line break could have changed it. */
+  isHandleInDoubt: boolean;
+  /** The other invitations in what was pasted, for the user to choose from. */
+  others?: InvitationPreview[];
 }
 
 export interface MediaPlan extends CallRoute {
   relayOnly: boolean;
+  /** A page that takes over a direct call numbers its offers from here. */
+  firstAttempt?: number;
 }
 
 export interface ScreenSource {
@@ -108,6 +118,7 @@ interface Answers {
   'invitation.preview': InvitationPreview;
   'security.report': SecurityReport;
   'media.prepare': MediaPlan;
+  'media.renew': MediaPlan;
   'media.open': MediaPlan;
   'media.connectJanus': number;
   'screen.list': ScreenSource[];

@@ -6,6 +6,7 @@ import type { HistoryEntry, Leftover, NoticeName } from '../protocol/app-state.t
 import type { ServiceName } from '../protocol/profile.ts';
 import type { UpdateFault } from '../protocol/profile-update.ts';
 import type { ProofErrorName } from '../transparency/errors.ts';
+import { CALL_FAILURES } from './en-call-failures.ts';
 
 export interface Notice {
   title: string;
@@ -32,6 +33,10 @@ export const text = {
     lead: 'Private calls on your team’s own server. Paste the invitation you were sent, or the link from your other computer.',
     link: 'Invitation link',
     next: 'Continue',
+    choose: 'Which invitation is yours?',
+    chooseLead: 'What you pasted holds more than one.',
+    choice: (position: number, server: string, handle: string | undefined): string =>
+      `${position}. ${handle ? `@${handle} on ${server}` : server}`,
     confirmTitle: (server: string): string => `Join ${server}?`,
     confirmLead: 'Pinline has not contacted this server yet. Go on only if you expected this invitation.',
     handle: 'Handle',
@@ -194,6 +199,12 @@ export const text = {
     },
     undecryptable: 'What arrives from them cannot be decrypted, so it is not played.',
     missed: 'Missed call',
+    offline: (handle: string): string =>
+      `@${handle} is not online. It rings if they open Pinline now, and otherwise they will see a missed call.`,
+    notRinging: (handle: string): string =>
+      `It is not ringing for @${handle} yet. They may have lost their connection, or be checking your keys.`,
+    guestOffline: 'Not online',
+    failure: CALL_FAILURES,
     ended: {
       hungUp: 'Call ended',
       declined: 'Call declined',
@@ -250,6 +261,7 @@ export const text = {
     roundTrip: 'Round trip',
     codec: 'Codec',
     route: 'Route',
+    path: { tunnel: 'Through the server’s TLS port', turn: 'Through a TURN relay' },
     via: { janus: 'Through the server', direct: 'Between the apps' },
     percent: (share: number): string =>
       share.toLocaleString(undefined, { style: 'percent', maximumFractionDigits: 1 }),
@@ -535,6 +547,11 @@ export const text = {
     },
   } satisfies Record<RefusalName, Notice>,
 
+  certificateOutOfDate: (now: string): Notice => ({
+    title: 'The server’s certificate is not trusted at this date',
+    body: `This computer’s clock says ${now}, and the certificate is not valid then, so nothing was sent. If the clock is wrong, set it. If it is right, tell your administrator.`,
+  }),
+
   failure: {
     unreachable: 'The server cannot be reached. Check your connection.',
     profileMismatch:
@@ -557,7 +574,7 @@ export const text = {
     notAContact: 'This person is no longer one of your contacts.',
     mediaUnavailable: 'This server cannot carry group calls. Its administrator needs to install Janus.',
     noRelay:
-      'You chose to always use a relay, and this server has none. Ask your administrator for one, or change the setting.',
+      'You chose to always use a relay, and this server has none that both apps can use. The server or the other app needs an update, or you can change the setting.',
     unauthorized: 'The server does not accept this device. Tell your administrator.',
     rateLimited: 'Too many attempts. Wait a minute and try again.',
   } satisfies Partial<Record<ApiErrorName, string>>,

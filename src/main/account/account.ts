@@ -6,6 +6,7 @@ import type { QueueMessage } from '../../core/protocol/signaling.ts';
 import { Scope } from '../../core/scope.ts';
 import { formatJson } from '../../node/files.ts';
 import { CallManager } from '../calls/call-manager.ts';
+import { Departures } from '../calls/departures.ts';
 import { History } from '../calls/history.ts';
 import { SpareKeyPair } from '../calls/spare-key-pair.ts';
 import { inBackground, NotAllowed } from '../failures.ts';
@@ -108,7 +109,9 @@ export function openAccount({
   const history = new History(stores.history, state);
   const signaling = new Signaling(transport, api, key.id, { onConnection, onMessage });
   const spareKeyPair = new SpareKeyPair();
+  const departures = new Departures(api);
   const calls = new CallManager({
+    departures,
     spareKeyPair,
     self,
     key,
@@ -185,6 +188,7 @@ export function openAccount({
       inBackground('refreshing contacts', contacts.refresh());
       inBackground('sending pin reports', reports.deliver());
       calls.resync();
+      departures.tell();
       updater.checkIfDue();
     }
     // A refused sign-in may mean a revocation, which only the log can confirm.
@@ -219,7 +223,7 @@ export function openAccount({
     calls.hangUpAll();
     linking.cancel();
     scope.close();
-    await history.settled();
+    await Promise.all([history.settled(), departures.settled()]);
     signaling.close();
     await transport.close();
   }

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { PROTOCOL } from '../../core/call/message.ts';
 import { tryJson } from '../../core/parse.ts';
 import { PIN_REPORT_PATH, type PinReport } from '../../core/pinning/report.ts';
 import {
@@ -24,6 +25,7 @@ import type { SealedHandover } from '../../core/protocol/handover.ts';
 import { formatTilePath, MAX_TILE_BYTES, type Tile } from '../../core/transparency/tiles.ts';
 import { Unreachable } from '../failures.ts';
 import type { HttpResponse } from '../transport/capped-fetch.ts';
+import { ServerClock } from '../transport/server-clock.ts';
 import type { Transport } from '../transport/transport.ts';
 import type { DeviceKey } from './device-key.ts';
 
@@ -62,12 +64,19 @@ function parsed<T>(schema: z.ZodType<T>, text: string): T {
 
 /** The server's REST routes. It signs in when it needs to. */
 export class ApiClient {
+  readonly clock = new ServerClock();
   readonly #transport: Pick<Transport, 'fetch'>;
   readonly #key: DeviceKey;
   #token: Promise<string> | undefined;
 
   constructor(transport: Pick<Transport, 'fetch'>, key: DeviceKey) {
-    this.#transport = transport;
+    this.#transport = {
+      fetch: async (...args) => {
+        const response = await transport.fetch(...args);
+        this.clock.note(response.headers.get('date'));
+        return response;
+      },
+    };
     this.#key = key;
   }
 
@@ -151,7 +160,7 @@ export class ApiClient {
   }
 
   async routeOf(callId: string): Promise<CallRoute> {
-    return parsed(callRouteSchema, await this.#signedIn('/api/calls/route', { callId }));
+    return parsed(callRouteSchema, await this.#signedIn('/api/calls/route', { callId, protocol: PROTOCOL }));
   }
 
   async leaveCall(callId: string): Promise<void> {

@@ -85,6 +85,10 @@ export class Contacts {
     this.show();
   }
 
+  isOnline(handle: string): boolean {
+    return this.#online.has(handle);
+  }
+
   setOnline(handle: string, isOnline: boolean): void {
     if (!isOnline) this.#online.delete(handle);
     else if (this.isAccepted(handle)) this.#online.add(handle);

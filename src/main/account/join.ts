@@ -1,7 +1,13 @@
 import { newExchangeKeyPair } from '../../core/call/key-exchange.ts';
 import type { LinkStatus } from '../../core/protocol/devices.ts';
 import { offerHandoverKey, openHandover, type Handover } from '../../core/protocol/handover.ts';
-import { parseInvitation, type Invitation } from '../../core/protocol/invitation.ts';
+import {
+  findInvitations,
+  formatInvitation,
+  parseInvitation,
+  type FoundInvitation,
+  type Invitation,
+} from '../../core/protocol/invitation.ts';
 import type { InvitationPreview } from '../../core/protocol/ipc.ts';
 import { parseProfile, profileHash } from '../../core/protocol/profile.ts';
 import { Scope } from '../../core/scope.ts';
@@ -20,10 +26,22 @@ import { ProfileKeeper } from './profile-keeper.ts';
 const deviceName = { darwin: 'Mac', win32: 'Windows PC' }[process.platform as string] ?? 'Linux computer';
 
 /** Contacts nobody. */
-export function previewInvitation(link: string): InvitationPreview {
-  const { profile, handle, by } = parseInvitation(link);
-  return { server: new URL(profile).host, handle, isForDevice: by !== undefined };
+export function previewInvitation(pasted: string): InvitationPreview {
+  const previewOf = ({ invitation, isHandleInDoubt }: FoundInvitation): InvitationPreview => ({
+    server: new URL(invitation.profile).host,
+    handle: invitation.handle,
+    isForDevice: invitation.by !== undefined,
+    link: formatInvitation(invitation),
+    isHandleInDoubt,
+  });
+  const [first, ...others] = findInvitations(pasted);
+  return { ...previewOf(first), ...(others.length > 0 && { others: others.map(previewOf) }) };
 }
+
+/** `joinedAt` is by whichever clock is further behind, so that neither can make a real missed call look too old. */
+export type Joined = Enrolment & { joinedAt: number; handover?: Handover };
+
+const earliestNow = ({ clock }: ApiClient): number => Math.min(Date.now(), ...clock.estimates);
 
 export interface Joiner {
   key: DeviceKey;
@@ -65,12 +83,12 @@ export async function join(
   link: string,
   person: { handle: string; displayName: string },
   joiner: Joiner,
-): Promise<Enrolment> {
+): Promise<Joined> {
   const [invitation, scope] = [parseInvitation(link), new Scope()];
   try {
     const { api, profile } = await reachServer(invitation, joiner, scope);
     await api.enrol({ ...person, code: invitation.code, deviceName });
-    return { ...person, profile };
+    return { ...person, profile, joinedAt: earliestNow(api) };
   } finally {
     scope.close();
   }
@@ -80,7 +98,7 @@ export interface PendingLink {
   /** The code that both screens show. */
   confirmation: string;
   /** Signs this device's half of the link, and waits for the other's. */
-  confirm(onAwaitingWitnesses?: () => void): Promise<Enrolment & { handover?: Handover }>;
+  confirm(onAwaitingWitnesses?: () => void): Promise<Joined>;
 }
 
 /** The new device's side of linking. Closing `scope` gives up. */
@@ -101,7 +119,7 @@ export async function offerDevice(link: string, joiner: Joiner, scope: Scope): P
       const ask = (): Promise<LinkStatus> => api.offerLink({ ...offer, acceptance });
       const { displayName, handover: sealed } = await waitForLink('linked', ask, scope, onAwaitingWitnesses);
       const handover = sealed && (await openHandover(sealed, parties, keyPair).catch(() => undefined));
-      return { handle, displayName, profile, handover };
+      return { handle, displayName, profile, handover, joinedAt: earliestNow(api) };
     },
   };
 }

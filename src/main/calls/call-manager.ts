@@ -1,4 +1,10 @@
-import { CallInbox, MESSAGE_LIFETIME_MS, type BodyOf, type CallMessage } from '../../core/call/message.ts';
+import {
+  CallInbox,
+  MESSAGE_LIFETIME_MS,
+  type BodyOf,
+  type CallMessage,
+  type Received,
+} from '../../core/call/message.ts';
 import type { Envelope } from '../../core/protocol/signaling.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
 import { verifyNatively } from '../../node/native-ed25519.ts';
@@ -78,9 +84,9 @@ export class CallManager {
     for (const call of this.#live) call.dispatch({ type: 'hangUp' });
   }
 
-  /** The window's media went with its page. */
+  /** The window's media went with its page. The next page takes the calls over. */
   loseMedia(): void {
-    for (const call of this.#live) call.dispatch({ type: 'mediaFailed' });
+    for (const call of this.#live) call.startOver();
   }
 
   /** The log has moved on, and may now speak against a call. */
@@ -93,7 +99,7 @@ export class CallManager {
   }
 
   receive(envelope: Envelope): void {
-    const opened = this.#inbox.open(envelope, Date.now());
+    const opened = this.#inbox.open(envelope, Date.now(), this.#services.api.clock.estimates);
     if ('dropped' in opened) return log('call message dropped', { reason: opened.dropped });
     const { message } = opened;
     const handling = this.#messages.run(async () => {
@@ -124,11 +130,12 @@ export class CallManager {
     return contacts.isAccepted(from.handle);
   }
 
-  async #invited(message: CallMessage, body: BodyOf<'invite'>): Promise<void> {
-    const { id: messageId, callId, from, checkpoint, profile } = message;
+  async #invited(message: Received, body: BodyOf<'invite'>): Promise<void> {
+    const { id: messageId, callId, from, checkpoint, profile, mayBeOld } = message;
     const { history } = this.#services;
     // The inbox forgets at a restart; the history does not.
     if (history.hasSeen(messageId)) return;
+    const isReturn = history.wasInvitedTo(callId);
     const isFromContact = await this.#isFromContact(message);
     inBackground(
       'noting an invite',
@@ -139,7 +146,8 @@ export class CallManager {
       id: callId,
       peer: from.handle,
       video: body.video,
-      invite: { ...body, messageId, device: from.device, checkpoint, profile },
+      invite: { ...body, messageId, device: from.device, checkpoint, profile, mayBeOld },
+      isReturn,
     };
     const [first, second] = this.#live;
 
@@ -178,6 +186,7 @@ export class CallManager {
   }
 
   #begin(setup: CallSetup): void {
+    this.#services.departures.withdraw(setup.id);
     const call = new Call(this.#services, setup, () => this.#show());
     const [present] = this.#live;
     [this.#front, this.#other] = present ? [present, call] : [call, undefined];
@@ -192,7 +201,7 @@ export class CallManager {
   }
 
   #show(): void {
-    // A warning stays until it is read. A call that simply ended makes way.
+    // A warning stays until it is read. A call that ended makes way, and the history says why.
     if (this.#other?.view.phase.name === 'ended') this.#other = undefined;
     if (this.#other && this.#front?.view.phase.name === 'ended')
       [this.#front, this.#other] = [this.#other, undefined];

@@ -1,4 +1,4 @@
-import { MESSAGE_LIFETIME_MS, type CallBody, type CallMessage } from '../../core/call/message.ts';
+import { stampsFor, type CallBody, type CallMessage } from '../../core/call/message.ts';
 import type { Listing } from '../../core/protocol/app-state.ts';
 import type { Emit } from '../../core/protocol/ipc.ts';
 import type { Address } from '../../core/protocol/names.ts';
@@ -12,6 +12,7 @@ import type { StateWriter } from '../state-store.ts';
 import type { Signaling } from '../transport/signaling.ts';
 import type { Transport } from '../transport/transport.ts';
 import type { Gate } from '../trust/gate.ts';
+import { Departures } from './departures.ts';
 import type { History } from './history.ts';
 import type { SpareKeyPair } from './spare-key-pair.ts';
 
@@ -32,6 +33,7 @@ export interface CallServices {
   profileSerial: () => number;
   /** The hosts of the present profile. */
   hosts: () => string[];
+  departures: Departures;
   emit: Emit;
 }
 
@@ -41,7 +43,7 @@ export function sendCallMessage(
   to: CallMessage['to'],
   body: CallBody,
 ): void {
-  const { self, key, signaling, gate } = services;
+  const { self, key, signaling, gate, api } = services;
   const checkpoint = ['invite', 'ringing', 'accept', 'hello', 'end'].includes(body.type)
     ? gate.log.latest?.note
     : undefined;
@@ -50,10 +52,11 @@ export function sendCallMessage(
     callId,
     from: self,
     to,
-    expires: Date.now() + MESSAGE_LIFETIME_MS,
+
     checkpoint,
     profile: checkpoint === undefined ? undefined : services.profileSerial(),
     body,
   };
-  signaling.send(destinationOf(to), key.signCallMessage(message));
+  for (const stamp of stampsFor(Date.now(), api.clock.estimates[0]))
+    signaling.send(destinationOf(to), key.signCallMessage({ ...message, ...stamp }));
 }

@@ -12,8 +12,10 @@ import {
   type Step,
 } from '../../core/call/machine.ts';
 import { RING_TIMEOUT_MS, type Screening } from '../../core/call/member.ts';
-import type { BodyOf, CallMessage } from '../../core/call/message.ts';
-import { outcomeOf } from '../../core/call/outcome.ts';
+import type { CallBody, CallMessage, Received } from '../../core/call/message.ts';
+import { failureIn, outcomeOf, type CallFailure } from '../../core/call/outcome.ts';
+import { RungDevices } from '../../core/call/rung-devices.ts';
+import { ApiError } from '../../core/protocol/api.ts';
 import type { CallView, DeviceState } from '../../core/protocol/app-state.ts';
 import type { MediaPlan } from '../../core/protocol/ipc.ts';
 import { Scope } from '../../core/scope.ts';
@@ -27,6 +29,8 @@ import { MediaRoute } from './media-route.ts';
 import { acceptKeys, problemOf, screenFirst } from './screening.ts';
 
 export type { CallSetup };
+
+const ASK_WHO_LEFT_MS = 4000;
 
 /** Carries out what the state machine decides for this device's part in one call. Its scope holds every timer and socket. */
 export class Call {
@@ -45,6 +49,9 @@ export class Call {
   #shownKeys: ProvenKeys | undefined;
   #media: MediaLink | undefined;
   #connectedAt: number | undefined;
+  #rung: RungDevices | undefined;
+  #devices: DeviceState | undefined;
+  #hasRung = false;
   #hasInvited = false;
   #isHeld = false;
   #isSuperseded = false;
@@ -78,6 +85,8 @@ export class Call {
       phase: this.#phase,
       isHeld: this.#isHeld,
       via: this.#route.via,
+      devices: this.#devices,
+      failure: this.#failure,
       code: isFirstPair ? this.#first.handshake.codes.code : undefined,
     };
   }
@@ -102,6 +111,14 @@ export class Call {
   get route(): MediaRoute {
     if (!preparesMedia(this.#phase)) throw new NotAllowed();
     return this.#route;
+  }
+
+  get #failure(): CallFailure | undefined {
+    const wasReached = this.#hasRung || this.#services.contacts.isOnline(this.#setup.peer);
+    return failureIn(this.#direction, this.#phase, {
+      wasConnected: this.#connectedAt !== undefined,
+      wasReached,
+    });
   }
 
   get #expected(): string[] {
@@ -139,7 +156,13 @@ export class Call {
     this.#onChange();
   }
 
+  startOver(): void {
+    this.#media?.startOver();
+    this.#onChange();
+  }
+
   announce(devices: DeviceState): void {
+    this.#devices = devices;
     this.media.roster.announce({ ...devices, held: this.#isHeld });
   }
 
@@ -162,8 +185,10 @@ export class Call {
   }
 
   /** The message is fresh, signed by `from.device`, and names this call. */
-  async receive(message: CallMessage): Promise<void> {
+  async receive(message: Received): Promise<void> {
     const { from, body } = message;
+    // It could be from this device's earlier stay in the call. A sealed one could not.
+    if (body.type === 'introduce' && message.mayBeOld && this.#setup.isReturn) return;
     const isFromFirstPeer = this.#first.owns(from);
     if (!isFromFirstPeer && !this.#media) return;
     if (this.#phase.name === 'calling' || body.type === 'accept' || body.type === 'hello')
@@ -174,10 +199,7 @@ export class Call {
     if (body.type === 'reveal' && isFromFirstPeer) this.#finishCode(body.nonce);
     else if (this.#media) await this.#media.roster.receive(message);
     else if (body.type === 'prepare') this.#first.prepare(from.device, body);
-    else if (body.type === 'ringing') {
-      this.#first.noteRinging(from.device);
-      this.dispatch({ type: 'peerRinging' });
-    } else if (body.type === 'accept' || body.type === 'end') this.#settleRinging(from.device, body);
+    else this.#receiveWhileRinging(from.device, body);
   }
 
   /** Ends the call if the log now shows a fork, and drops a revoked device whether or not the server cuts it off. */
@@ -204,7 +226,14 @@ export class Call {
     }
   }
 
-  #settleRinging(device: string, body: BodyOf<'accept' | 'end'>): void {
+  #receiveWhileRinging(device: string, body: CallBody): void {
+    if (body.type === 'ringing') {
+      this.#hasRung = true;
+      this.#first.noteRinging(device);
+      this.dispatch({ type: 'peerRinging' });
+    }
+    if (this.#rung?.settles(device, body) === false || (body.type !== 'accept' && body.type !== 'end'))
+      return;
     if (this.#phase.name === 'calling') this.#first.settle(device, body);
     this.dispatch(
       body.type === 'end' ? { type: 'peerEnded', reason: body.reason } : { type: 'peerAccepted' },
@@ -238,6 +267,8 @@ export class Call {
         return this.#invite();
       case 'sendRinging':
         return this.#first.sendRinging(() => this.#phase.name === 'ringing');
+      case 'sendPending':
+        return this.#first.send({ type: 'pending' });
       case 'sendAccept':
         return this.#first.send(this.#first.handshake.accept());
       case 'startMedia':
@@ -270,6 +301,11 @@ export class Call {
     // A contact can be reached without the server's record of the call, which only media needs.
     this.#hasInvited = signaling.isOnline;
     if (this.#hasInvited) this.#first.send(this.#first.handshake.invite(this.#video, []));
+    this.#rung = new RungDevices(this.#first.handshake.peer.devices, this.#scope, (reason) => {
+      if (this.#phase.name !== 'calling') return;
+      this.#first.send({ type: 'end', reason: 'cancelled' });
+      this.dispatch({ type: 'peerEnded', reason });
+    });
     this.#startRingTimer();
     await api.createCall(this.id, this.#setup.peer);
     if (this.isFinished || !this.#hasInvited) await api.leaveCall(this.id);
@@ -292,6 +328,20 @@ export class Call {
       onEmpty: (reason) => this.dispatch({ type: 'peerEnded', reason }),
     });
     this.#media.roster.admitFirst(holder, this.#direction === 'outgoing');
+    this.#scope.every(ASK_WHO_LEFT_MS, () => inBackground('asking who has left', this.#dropThoseWhoLeft()));
+  }
+
+  /** A goodbye is lost if either side is offline. The server's word can only end a call, so it is taken. */
+  async #dropThoseWhoLeft(): Promise<void> {
+    const roster = this.#media?.roster;
+    const away = roster?.present.filter(({ isConnected }) => !isConnected) ?? [];
+    if (away.length === 0 || !this.#services.signaling.isOnline) return;
+    const { left = [] } = await this.#services.api.routeOf(this.id).catch((error: unknown) => {
+      if (error instanceof ApiError && error.reason === 'notFound')
+        return { left: away.map(({ handle }) => handle) };
+      throw error;
+    });
+    for (const { handle, device } of away) if (left.includes(handle)) roster?.drop(device, 'hungUp');
   }
 
   #block(error: unknown): void {
@@ -299,7 +349,7 @@ export class Call {
   }
 
   #finish(): void {
-    const { api, history, contacts } = this.#services;
+    const { departures, history, contacts } = this.#services;
     const { id, peer, invite } = this.#setup;
     const last = this.#phase;
     // A person's devices share one place in the call, so one that only rang must not give it up.
@@ -307,7 +357,7 @@ export class Call {
       this.#hasInvited || (this.#media && !(last.name === 'ended' && last.reason === 'answeredElsewhere'));
     [this.#media, this.#isHeld] = [undefined, false];
     this.#scope.close();
-    if (heldAPlace) inBackground('leaving a call', api.leaveCall(id));
+    if (heldAPlace) departures.add(id);
     // Only now, so that a warning about a look-alike stays for the whole of the first call.
     if (this.#spokenTo.size > 0) inBackground('noting contacts', contacts.noteSpokenTo([...this.#spokenTo]));
     if (this.#isSuperseded) return;
@@ -319,6 +369,7 @@ export class Call {
       peer,
       video: this.#video,
       outcome,
+      failure: this.#failure,
       startedAt: this.#startedAt,
       seconds,
     });

@@ -22,9 +22,12 @@ export interface CallSetup {
     device: string;
     checkpoint: string | undefined;
     profile?: number;
+    mayBeOld?: boolean;
   };
   /** The user has already pressed Call for this very person. */
   answersItself?: boolean;
+  /** This device has been invited to this call before. */
+  isReturn?: boolean;
 }
 
 /** The talk with the person at the other end of a call's first invite, up to the answer. */
@@ -55,7 +58,12 @@ export class FirstPeer {
 
   get holder(): KeyHolder {
     const remote = known(this.#remote);
-    return { peer: this.handshake.peer, device: remote.device, ...greetingIn(remote) };
+    return {
+      peer: this.handshake.peer,
+      device: remote.device,
+      ...greetingIn(remote),
+      mayBeOld: this.#setup.invite?.mayBeOld,
+    };
   }
 
   /** The device that called, or every device that could answer, has been revoked since the gate. */

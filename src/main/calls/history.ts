@@ -31,6 +31,10 @@ export class History {
     return this.has(inviteId) || this.#invites.seen.some(({ id }) => id === inviteId);
   }
 
+  wasInvitedTo(callId: string): boolean {
+    return this.has(callId) || this.#invites.seen.some((invite) => invite.callId === callId);
+  }
+
   /** Whether an invite is too old to tell if this device has seen it. */
   isTooOld({ expires }: CallMessage): boolean {
     return isPastRemembering(this.#invites, expires - MESSAGE_LIFETIME_MS, Date.now());

@@ -1,13 +1,27 @@
 import type { WebSocket } from 'ws';
-import { ConnectionRefused } from '../../core/pinning/verdict.ts';
+import { z } from 'zod';
+import { tryJson } from '../../core/parse.ts';
 import { JANUS_SUBPROTOCOL } from '../../core/protocol/janus-client.ts';
 import { Scope } from '../../core/scope.ts';
+import { candidatesAt, withCandidates } from '../../core/tunnel/ice.ts';
 import { textOf } from '../../net/message-text.ts';
-import { inBackground, NotAllowed } from '../failures.ts';
+import { NotAllowed } from '../failures.ts';
 import type { CallServices } from './call-services.ts';
+import { openCallSocket } from './call-socket.ts';
+import { leadInto, LoopbackDoor } from './loopback-door.ts';
 
-// Attempts overlap, because TCP waits ever longer between tries, and would be slow to notice that the network is back.
-const ATTEMPT_EVERY_MS = 700;
+const describingSchema = z.looseObject({ jsep: z.looseObject({ sdp: z.string() }) });
+
+/** Adds candidates to the session description in a message from Janus, if it has one. */
+function withMoreWays(text: string, candidatesFor: (sdp: string) => string[]): string {
+  const message = text.includes('"jsep"') && tryJson(describingSchema, text);
+  if (!message) return text;
+  const { sdp } = message.jsep;
+  return JSON.stringify({
+    ...message,
+    jsep: { ...message.jsep, sdp: withCandidates(sdp, candidatesFor(sdp)) },
+  });
+}
 
 /** One call's connection to `/janus`. Each new one replaces the last, and passes all pinning layers again. */
 export class JanusSocket {
@@ -24,50 +38,39 @@ export class JanusSocket {
   }
 
   /** Keeps trying until it is connected. Returns the number that this connection's events carry. */
-  async connect(): Promise<number> {
-    const { emit, signaling } = this.#services;
+  async connect(hasTunnel = false): Promise<number> {
+    const { emit, signaling, transport } = this.#services;
     this.#scope.close();
     const scope = (this.#scope = new Scope());
     const event = { callId: this.#callId, connection: ++this.#count };
-    const socket = await this.#firstToOpen(scope, event.connection === 1);
-    this.#socket = socket;
-    scope.onClose(() => socket.terminate());
-    socket.on('message', (data) => emit('janusMessage', { ...event, message: textOf(data) }));
+    const request = {
+      path: `/janus?call=${this.#callId}`,
+      subprotocol: JANUS_SUBPROTOCOL,
+      stopsAtRefusal: event.connection === 1,
+    };
+    const door = hasTunnel ? await LoopbackDoor.open(scope) : undefined;
+    const socket = (this.#socket = await openCallSocket(this.#services, request, scope));
+    if (door) leadInto(door, socket);
+    const reachedAt = transport.addressOf(socket);
+    let channels = 0;
+    const moreWays = (sdp: string): string[] => [
+      ...(reachedAt ? candidatesAt(reachedAt, sdp) : []),
+      ...(door?.expect(sdp, channels++ & 0xffff) ?? []),
+    ];
+    socket.on('message', (data, isBinary) => {
+      if (!isBinary) emit('janusMessage', { ...event, message: withMoreWays(textOf(data), moreWays) });
+    });
     socket.on('close', () => emit('janusClosed', event));
     // Whatever broke the last socket has probably broken STOMP too, which would take longer to notice.
-    if (event.connection > 1) signaling.connect();
+    if (event.connection > 1) {
+      transport.dropIdleConnections();
+      signaling.connect();
+    }
     return event.connection;
   }
 
   send(message: string): void {
     if (!this.#socket || this.#socket.readyState !== this.#socket.OPEN) throw new NotAllowed();
     this.#socket.send(message);
-  }
-
-  #firstToOpen(scope: Scope, stopAtRefusal: boolean): Promise<WebSocket> {
-    const { transport, api } = this.#services;
-    const race = new Scope();
-    scope.onClose(() => race.close());
-    return new Promise<WebSocket>((resolve, reject) => {
-      let winner: WebSocket | undefined;
-      const attempt = async (): Promise<void> => {
-        const socket = transport.openSocket(
-          'janus',
-          `/janus?call=${this.#callId}`,
-          JANUS_SUBPROTOCOL,
-          await api.token(),
-        );
-        socket.on('error', (error) => stopAtRefusal && error instanceof ConnectionRefused && reject(error));
-        socket.on('unexpected-response', (_request, { statusCode }) => {
-          if (statusCode === 401) api.forgetToken();
-          socket.terminate();
-        });
-        socket.on('open', () => resolve((winner ??= socket)));
-        race.onClose(() => socket !== winner && socket.terminate());
-      };
-      race.onClose(() => reject(new NotAllowed()));
-      race.every(ATTEMPT_EVERY_MS, () => inBackground('connecting to Janus', attempt()));
-      inBackground('connecting to Janus', attempt());
-    }).finally(() => race.close());
   }
 }

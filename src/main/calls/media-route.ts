@@ -1,6 +1,11 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { ApiError } from '../../core/protocol/api.ts';
-import { confineRoute, type CallRoute } from '../../core/protocol/call-route.ts';
+import {
+  confineRoute,
+  isTurnOverTls,
+  turnEndpointOf,
+  type CallRoute,
+} from '../../core/protocol/call-route.ts';
 import type { MediaPlan } from '../../core/protocol/ipc.ts';
 import type { Scope } from '../../core/scope.ts';
 import { NotAllowed } from '../failures.ts';
@@ -17,6 +22,7 @@ export class MediaRoute {
   readonly #janus: JanusSocket;
   #asked: Promise<CallRoute> | undefined;
   #via: CallRoute['via'] | undefined;
+  #hasTunnel = false;
 
   constructor(services: CallServices, callId: string, scope: Scope) {
     this.#services = services;
@@ -33,16 +39,26 @@ export class MediaRoute {
     return this.#janus;
   }
 
+  connectJanus(): Promise<number> {
+    return this.janus.connect(this.#hasTunnel);
+  }
+
+  /** Asks again, for a relay's password does not last for ever. The old answer stays if there is no new one. */
+  async renew(): Promise<MediaPlan> {
+    this.#asked = Promise.resolve(await this.#services.api.routeOf(this.#callId));
+    return this.plan();
+  }
+
   async plan(): Promise<MediaPlan> {
-    const { settings, hosts } = this.#services;
+    const { settings, hosts, transport } = this.#services;
     this.#asked ??= this.#ask().catch((error: unknown) => {
       this.#asked = undefined;
       throw error;
     });
     const route = confineRoute(await this.#asked, hosts());
-    const relayOnly = route.via === 'direct' && settings().alwaysRelay;
-    if (relayOnly && !route.relay) throw new ApiError('noRelay', 'the server offers no relay');
-    this.#via = route.via;
+    const relayOnly = route.via === 'direct' && settings().alwaysRelay && route.relay !== undefined;
+    transport.expectRelays(route.relay?.urls.filter(isTurnOverTls).map(turnEndpointOf) ?? []);
+    [this.#via, this.#hasTunnel] = [route.via, route.tunnel !== undefined];
     return { ...route, relayOnly };
   }
 

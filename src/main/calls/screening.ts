@@ -10,7 +10,7 @@ import type { CallServices } from './call-services.ts';
 export function problemOf(error: unknown, otherwise: 'logUnreachable' | 'serverUnreachable'): CallProblem {
   if (error instanceof ProofError) return { kind: 'proofFailed', error: error.reason, detail: error.message };
   const failure = failureOf(error);
-  if (failure.kind === 'refused') return { kind: 'connectionRefused', reason: failure.reason };
+  if (failure.kind === 'refused') return { ...failure, kind: 'connectionRefused' };
   if (failure.kind === 'storage') return { kind: 'storageFailed' };
   if (
     failure.kind === 'server' &&

@@ -73,8 +73,9 @@ export function handlersFor(
     'call.decideOnMember': ({ callId, handle, decision }) =>
       allowed(call(callId).media.roster.decide(handle, decision)),
     'media.prepare': ({ callId }) => call(callId).route.plan(),
+    'media.renew': ({ callId }) => call(callId).route.renew(),
     'media.open': ({ callId }) => call(callId).guarded(({ media }) => media.open()),
-    'media.connectJanus': ({ callId }) => call(callId).guarded(({ route }) => route.janus.connect()),
+    'media.connectJanus': ({ callId }) => call(callId).guarded(({ route }) => route.connectJanus()),
     'media.sendToJanus': ({ callId, message }) => call(callId).route.janus.send(message),
     'media.sendSession': ({ callId, ...session }) => call(callId).media.sendSession(session),
     'media.setConnected': ({ callId, device, isConnected }) => call(callId).setConnected(device, isConnected),

@@ -69,6 +69,7 @@ const historySchema = versioned.extend({
       peer: handleSchema,
       video: z.boolean(),
       outcome: z.enum(CALL_OUTCOMES),
+      failure: z.string().optional(),
       startedAt: z.int(),
       seconds: z.int(),
     }),

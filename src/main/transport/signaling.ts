@@ -52,6 +52,7 @@ export class Signaling {
     const attempt = this.#nextAttempt();
     const fail = (error: unknown): void => {
       if (attempt.isClosed()) return;
+      this.#transport.dropIdleConnections();
       // The jitter keeps a server's devices from all returning at the same instant.
       this.#nextAttempt().after(this.#retryMs * (0.5 + Math.random() / 2), () => this.connect());
       this.#retryMs = Math.min(this.#retryMs * 2, LAST_RETRY_MS);

@@ -1,6 +1,6 @@
 import { networkInterfaces } from 'node:os';
 import type { WebSocket } from 'ws';
-import { endpointOf } from '../../core/pinning/host.ts';
+import { endpointOf, hostForUrl } from '../../core/pinning/host.ts';
 import {
   ConnectionRefused,
   type ConnectionFacts,
@@ -42,8 +42,9 @@ export class Transport {
   readonly #watcher: PinWatcher | undefined;
   readonly #liveSockets = new Map<
     WebSocket,
-    { service: ServiceName; url: URL; chain?: TrustedChain; localAddress?: string }
+    { service: ServiceName; url: URL; chain?: TrustedChain; localAddress?: string; remoteAddress?: string }
   >();
+  #relays: URL[] = [];
   #adapters: Adapters;
 
   constructor(profile: TransportProfile, watcher?: PinWatcher) {
@@ -71,10 +72,8 @@ export class Transport {
   guardSessions(): () => void {
     return guardSessionsWith((request) => {
       const { chromium, profile } = this.#adapters;
-      return chromium.verify(
-        request,
-        [...new Set(Object.values(profile.origins))].map((origin) => new URL(origin)),
-      );
+      const origins = [...new Set(Object.values(profile.origins))].map((origin) => new URL(origin));
+      return chromium.verify(request, [...this.#relays, ...origins]);
     });
   }
 
@@ -89,12 +88,28 @@ export class Transport {
           url,
           chain: connection.chain,
           localAddress: connection.socket.localAddress,
+          remoteAddress: connection.socket.remoteAddress,
         });
       return connection;
     };
     const socket = openPinnedWebSocket(connect, url, subprotocol, token);
     this.#liveSockets.set(socket, { service, url });
     return socket.once('close', () => this.#liveSockets.delete(socket));
+  }
+
+  /** The address at which an open socket reached the server. */
+  addressOf(socket: WebSocket): string | undefined {
+    return this.#liveSockets.get(socket)?.remoteAddress?.replace(/^::ffff:(?=.*\.)|%.*/i, '');
+  }
+
+  /** Tells the verify proc on which ports the window may meet a `turns:` relay. They need the host's pins like any other. */
+  expectRelays(relays: readonly { host: string; port: number }[]): void {
+    this.#relays = relays.map(({ host, port }) => new URL(`https://${hostForUrl(host)}:${port}`));
+  }
+
+  /** After a break in the network, a kept connection may be dead without knowing it. */
+  dropIdleConnections(): void {
+    this.#adapters.pool.closeWhenIdle();
   }
 
   /** Runs the layers that need no handshake, for a connection that is already open. */

@@ -7,17 +7,19 @@ import { NewcomerNote } from '../contacts/NewcomerNote.tsx';
 import { mediaOfCalls } from '../media/current-media.ts';
 import { useObservable } from '../observable.ts';
 import { text } from '../../core/text/en.ts';
+import { describeCallFailure } from '../text/describe.ts';
 import { Portrait } from '../widgets/Avatar.tsx';
 import { personFor } from '../contacts/person.ts';
 import { describeShortcut } from '../shortcuts.ts';
 import { CallSound } from './CallSound.tsx';
 import { LiveCall } from './LiveCall.tsx';
 import { RoundButton } from './RoundButton.tsx';
+import { Unanswered } from './Unanswered.tsx';
 
 const ENDED_SHOWN_MS = 4000;
 const NO_CHANGES = (): (() => void) => () => undefined;
 
-function statusOf({ phase, direction, video }: CallView): string {
+function statusOf({ phase, direction, video, failure }: CallView): string {
   switch (phase.name) {
     case 'verifying':
       return text.call.verifying;
@@ -26,6 +28,7 @@ function statusOf({ phase, direction, video }: CallView): string {
     case 'ringing':
       return video ? text.call.incomingVideo : text.call.incomingVoice;
     case 'ended': {
+      if (failure) return describeCallFailure(failure).title;
       const wasMissed =
         direction === 'incoming' && (phase.reason === 'cancelled' || phase.reason === 'noAnswer');
       return wasMissed ? text.call.missed : text.call.ended[phase.reason];
@@ -85,12 +88,13 @@ export function CallScreen({
     () => media?.state.get().isUnderWay,
   );
   const person = personFor(app.contacts, call.peer);
-  const { id: callId, phase } = call;
+  const { id: callId, phase, failure } = call;
   useEffect(() => {
-    if (phase.name !== 'ended') return undefined;
+    // The reason for a failure stays until it has been read.
+    if (phase.name !== 'ended' || failure) return undefined;
     const timer = setTimeout(() => tell('call.dismiss', { callId }), ENDED_SHOWN_MS);
     return () => clearTimeout(timer);
-  }, [callId, phase.name]);
+  }, [callId, phase.name, failure]);
 
   return (
     <section className={`stage ${phase.name}`} aria-label={text.call.label} hidden={isHidden}>
@@ -102,6 +106,12 @@ export function CallScreen({
           <div className="centre">
             <Portrait person={person} />
             <p role="status">{statusOf(call)}</p>
+            {phase.name === 'ended' && failure && (
+              <p className="advice">{describeCallFailure(failure).body}</p>
+            )}
+            {phase.name === 'calling' && !phase.ringing && (
+              <Unanswered handle={call.peer} isOnline={app.online.includes(call.peer)} />
+            )}
             {phase.name !== 'ended' && (
               <NewcomerNote newcomer={call.newcomers.find(({ handle }) => handle === call.peer)} />
             )}

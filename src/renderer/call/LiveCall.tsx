@@ -13,7 +13,7 @@ import { TrackPlayer } from './TrackPlayer.tsx';
 
 export function LiveCall({
   call,
-  app: { contacts },
+  app: { contacts, online },
   media,
 }: {
   call: CallView;
@@ -52,7 +52,14 @@ export function LiveCall({
           {call.phase.name === 'connected' && <Timer since={call.phase.since} />}
         </span>
       </div>
-      <Tiles call={call} contacts={contacts} media={media} state={state} layout={isGroup ? layout : 'grid'} />
+      <Tiles
+        online={online}
+        call={call}
+        contacts={contacts}
+        media={media}
+        state={state}
+        layout={isGroup ? layout : 'grid'}
+      />
       {[...warnings, ...(call.isHeld ? [text.call.held] : [])].map((warning) => (
         <p key={warning} className="chip warning" role="alert">
           {warning}

@@ -17,7 +17,10 @@ export function Quality({ qualities, via }: { qualities: LinkQuality[]; via: Cal
     [text.quality.jitter, text.quality.milliseconds(quality.jitterMs)],
     [text.quality.roundTrip, text.quality.milliseconds(quality.roundTripMs)],
     [text.quality.codec, quality.codecs.join(', ')],
-    [text.quality.route, text.quality.via[via]],
+    [
+      text.quality.route,
+      quality.path && quality.path !== 'udp' ? text.quality.path[quality.path] : text.quality.via[via],
+    ],
   ];
   return (
     <details className={`quality ${grade}`}>

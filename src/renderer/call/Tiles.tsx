@@ -15,10 +15,18 @@ interface TilesProps {
   media: CallMedia;
   state: MediaState;
   layout: Layout;
+  online: string[];
 }
 
 /** A shared screen, or in the speaker view whoever has the floor, is large, and the others go in a strip. */
-export function Tiles({ call, contacts, media, state: { peers, speaker }, layout }: TilesProps): ReactNode {
+export function Tiles({
+  call,
+  contacts,
+  media,
+  state: { peers, speaker },
+  layout,
+  online,
+}: TilesProps): ReactNode {
   const { members, id: callId } = call;
   const tile = (member: MemberView, shows: TileProps['shows']): ReactNode => (
     <Tile
@@ -30,6 +38,9 @@ export function Tiles({ call, contacts, media, state: { peers, speaker }, layout
       peer={peers[member.device ?? '']}
       shows={call.isHeld ? 'portrait' : shows}
     >
+      {member.phase.name === 'invited' && !online.includes(member.handle) && (
+        <small>{text.call.guestOffline}</small>
+      )}
       {member.phase.name === 'invited' && (
         <button
           onClick={() => tell('call.decideOnMember', { callId, handle: member.handle, decision: 'remove' })}

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import type { HistoryEntry } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
+import { describeCallFailure, inOneLine } from '../text/describe.ts';
 import { formatDuration, formatWhen } from '../text/format.ts';
 import { CallSummary } from './CallSummary.tsx';
 
@@ -15,6 +16,7 @@ export function CallLog({ calls }: { calls: HistoryEntry[] }): ReactNode {
           <CallSummary call={call} />
           <small>{call.outcome === 'completed' && formatDuration(call.seconds)}</small>
           <small>{formatWhen(call.startedAt)}</small>
+          {call.failure && <small className="reason">{inOneLine(describeCallFailure(call.failure))}</small>}
         </li>
       ))}
     </ul>

@@ -3,7 +3,7 @@ import { useState, type ReactNode } from 'react';
 import type { AppState, Connection, EarlierOwnKey, LogStatus } from '../../core/protocol/app-state.ts';
 import { text, type Notice } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
-import { describeFailure, describeLogProblem, isAlarming } from '../text/describe.ts';
+import { describeFailure, describeLogProblem, describeRefusal, isAlarming } from '../text/describe.ts';
 
 function Banner({
   notice,
@@ -31,7 +31,7 @@ function ConnectionBanner({ connection }: { connection: Connection }): ReactNode
   if (connection.status !== 'failed') return null;
   const { failure } = connection;
   if (failure.kind === 'refused') {
-    const { title, body } = text.refusal[failure.reason];
+    const { title, body } = describeRefusal(failure);
     return <Banner isAlarm notice={{ title, body: `${body} ${text.retrying}` }} />;
   }
   return (

@@ -13,6 +13,7 @@ import { Peers, type PeersState } from './peers.ts';
 
 // The window shows the call before the way to Janus is built.
 const RING_FIRST_MS = 50;
+const RENEW_PLAN_MS = 10 * 60 * 1000;
 const SOUND_FIRST_MS = 300;
 // From the first frame that is decrypted until it plays.
 const DECODE_MS = 40;
@@ -36,6 +37,7 @@ export class CallMedia {
   #isAnswered = false;
   #earlySession: Session | undefined;
   #announced = '';
+  #firstDevices = { microphone: false, camera: false };
 
   constructor(call: CallView, settings: () => Settings) {
     this.#call = call;
@@ -68,9 +70,9 @@ export class CallMedia {
 
   follow(call: CallView): void {
     this.#call = call;
+    this.devices.setSuspended(call.isHeld);
     if (!this.#isAnswered && carriesMedia(call.phase)) this.#start();
     this.#peers.expect(call.expected);
-    this.devices.setSuspended(call.isHeld);
     this.#announce();
   }
 
@@ -123,8 +125,10 @@ export class CallMedia {
   }
 
   #start(): void {
+    // A page that takes over after a crash opens only what was open, and never a shared screen.
+    this.#firstDevices = this.#call.devices ?? { microphone: true, camera: this.#call.video };
     this.#isAnswered = true;
-    this.devices.want('audio', true);
+    this.devices.want('audio', this.#firstDevices.microphone);
     this.#scope.after(SOUND_FIRST_MS, () => this.#getUnderWay());
     // The main process ends a call whose media cannot be opened, and says why.
     demand('media.open', { callId: this.#call.id })
@@ -140,7 +144,7 @@ export class CallMedia {
 
   #getUnderWay(): void {
     if (this.state.get().isUnderWay) return;
-    if (this.#call.video) this.devices.want('video', true);
+    if (this.#firstDevices.camera) this.devices.want('video', true);
     this.#update({ isUnderWay: true });
   }
 
@@ -148,10 +152,19 @@ export class CallMedia {
     // Its parser is a fifth of the page's code.
     const { JanusLink } = await import('./janus-link.ts');
     if (this.#link ?? this.#scope.isClosed()) return;
+    let current = plan;
+    const renewPlan = (): void => {
+      if (!plan.relay || this.#scope.isClosed()) return;
+      void bridge
+        .request('media.renew', { callId: this.#call.id })
+        .then((result) => result.ok && (current = result.value));
+    };
+    this.#scope.every(RENEW_PLAN_MS, renewPlan);
     const ports: LinkPorts = {
       callId: this.#call.id,
       scope: this.#scope,
-      plan,
+      plan: () => current,
+      renewPlan,
       frames: this.#frames,
       local: () => this.state.get().local,
       peers: () => this.#peers.devices,

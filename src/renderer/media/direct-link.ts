@@ -69,6 +69,7 @@ export class DirectLink implements Link {
   }
 
   #begin(number: number): Attempt {
+    if (this.#attempt) this.#ports.renewPlan();
     this.#attempt?.scope.close();
     const scope = new Scope();
     scope.onClose(this.#ports.onConnectionChange);
@@ -83,13 +84,15 @@ export class DirectLink implements Link {
   }
 
   #offer(): void {
-    const attempt = this.#begin((this.#attempt?.number ?? -1) + 1);
+    const attempt = this.#begin(
+      this.#attempt ? this.#attempt.number + 1 : (this.#ports.plan().firstAttempt ?? 0),
+    );
     const { scope, connection } = attempt;
     scope.onClose(() => this.#ports.scope.after(PAUSE_AFTER_FAILURE_MS, () => this.#offer()));
     closeWhenBroken(
       connection,
       scope,
-      patienceFor(this.#failures++) + (this.#ports.plan.relay ? 2 * GATHERING_MS : 0),
+      patienceFor(this.#failures++) + (this.#ports.plan().relay ? 2 * GATHERING_MS : 0),
     );
     connection.addEventListener('connectionstatechange', () => {
       if (connection.connectionState === 'connected') this.#failures = 0;

@@ -35,6 +35,7 @@ export class JanusLink implements Link {
     const stay = (this.#stay = new Scope());
     stay.onClose(() => {
       this.#room = undefined;
+      this.#ports.renewPlan();
       this.#ports.onConnectionChange();
       this.#ports.scope.after(this.#failures++ > 0 ? PAUSE_AFTER_FAILURE_MS : 0, () => this.#enter());
     });

@@ -1,6 +1,7 @@
 import type { MediaPlan } from '../../core/protocol/ipc.ts';
 import type { Scope } from '../../core/scope.ts';
 import type { TrackKind } from '../../core/sframe/media-frame.ts';
+import { isLoopback } from '../../core/tunnel/ice.ts';
 import type { FrameCrypto } from './frame-crypto.ts';
 import type { LocalState } from './local-devices.ts';
 
@@ -11,7 +12,9 @@ export type Demand = Partial<Record<'video' | 'screen', 'small' | 'large'>>;
 export interface LinkPorts {
   callId: string;
   scope: Scope;
-  plan: MediaPlan;
+  plan: () => MediaPlan;
+  /** A connection has broken, perhaps because the relay's password ran out. */
+  renewPlan: () => void;
   frames: FrameCrypto;
   local: () => LocalState;
   /** The devices to receive from. */
@@ -29,7 +32,33 @@ export interface Link {
   connectionOf(device: string): RTCPeerConnection | undefined;
 }
 
-export function createConnection({ plan, onConnectionChange }: LinkPorts, scope: Scope): RTCPeerConnection {
+export const isTunnel = ({
+  protocol,
+  address,
+}: {
+  protocol?: string | null;
+  address?: string | null;
+}): boolean => protocol === 'tcp' && isLoopback(address?.replace(/[[\]]/g, '') ?? '');
+
+/**
+ * Closes `scope` when Chromium gives up a better way for the tunnel. Janus never follows to a way that it ranks
+ * lower, and would go on sending into the void.
+ */
+export function closeWhenDemoted(connection: RTCPeerConnection, scope: Scope): void {
+  const ice = connection.getReceivers()[0]?.transport?.iceTransport;
+  let hadBetter = false;
+  const look = (): void => {
+    const remote = ice?.getSelectedCandidatePair()?.remote;
+    if (!remote || connection.connectionState !== 'connected') return;
+    if (!isTunnel(remote)) hadBetter = true;
+    else if (hadBetter) scope.close();
+  };
+  ice?.addEventListener('selectedcandidatepairchange', look);
+  connection.addEventListener('connectionstatechange', look);
+}
+
+export function createConnection(ports: LinkPorts, scope: Scope): RTCPeerConnection {
+  const [plan, { onConnectionChange }] = [ports.plan(), ports];
   const configuration = {
     bundlePolicy: 'max-bundle',
     // Only ever the server's own relay: no public STUN.

@@ -1,4 +1,5 @@
 import type { LinkQuality } from '../../core/call/quality.ts';
+import { isTunnel } from './link.ts';
 
 const SAMPLES_KEPT = 5;
 const SAMPLES_FOR_A_STALL = 3;
@@ -8,7 +9,12 @@ interface Stat {
   kind?: string;
   codecId?: string;
   mimeType?: string;
-  nominated?: boolean;
+  selectedCandidatePairId?: string;
+  localCandidateId?: string;
+  remoteCandidateId?: string;
+  candidateType?: string;
+  protocol?: string;
+  address?: string;
   jitter?: number;
   packetsReceived?: number;
   packetsLost?: number;
@@ -41,8 +47,13 @@ export class Reception {
     const now = { received: audio?.packetsReceived ?? 0, lost: audio?.packetsLost ?? 0 };
     const [then = now] = (this.#counts = [...this.#counts, now].slice(-SAMPLES_KEPT));
     const lost = Math.max(0, now.lost - then.lost);
-    const pair = stats.find(({ type, nominated }) => type === 'candidate-pair' && nominated);
+    const pair = report.get(stats.find(({ type }) => type === 'transport')?.selectedCandidatePairId ?? '');
+    const [local, remote] = [pair?.localCandidateId, pair?.remoteCandidateId].map((id = '') =>
+      report.get(id),
+    );
+    const isRelayed = local?.candidateType === 'relay' || remote?.candidateType === 'relay';
     return {
+      path: remote && isTunnel(remote) ? 'tunnel' : isRelayed ? 'turn' : 'udp',
       loss: lost / Math.max(1, lost + now.received - then.received),
       jitterMs: Math.round((audio?.jitter ?? 0) * 1000),
       roundTripMs: Math.round((pair?.currentRoundTripTime ?? 0) * 1000),

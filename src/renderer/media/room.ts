@@ -40,7 +40,7 @@ export class Room implements Link {
   async publish(): Promise<void> {
     const handle = await this.#janus.attach((event) => this.#onRoomEvent(event));
     this.#onRoomEvent(await handle.send({ request: 'join', ptype: 'publisher', room: this.#ports.callId }));
-    const sdp = await describeToJanus(this.publisher, handle);
+    const sdp = await describeToJanus(this.publisher, handle, this.#scope);
     const { jsep } = await handle.send(
       { request: 'publish' },
       { type: 'offer', sdp, e2ee: true, rid_order: 'lmh' },

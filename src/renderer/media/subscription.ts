@@ -1,18 +1,20 @@
 import type { JanusClient, RoomHandle } from '../../core/protocol/janus-client.ts';
 import { Scope } from '../../core/scope.ts';
 import { TRACK_KINDS, type TrackKind } from '../../core/sframe/media-frame.ts';
-import { closeWhenBroken, createConnection, patienceFor, type LinkPorts } from './link.ts';
+import { closeWhenBroken, closeWhenDemoted, createConnection, patienceFor, type LinkPorts } from './link.ts';
 
 /** Makes the local offer or answer, and sends candidates to Janus as they are found. */
 export async function describeToJanus(
   connection: RTCPeerConnection,
   handle: RoomHandle,
+  scope: Scope,
 ): Promise<string | undefined> {
   connection.addEventListener('icecandidate', ({ candidate }) => {
     // Janus learns an address from the first packet anyway, so a lost candidate costs nothing.
     handle.trickle(candidate?.candidate ? candidate.toJSON() : { completed: true }).catch(() => undefined);
   });
   await connection.setLocalDescription();
+  closeWhenDemoted(connection, scope);
   return connection.localDescription?.sdp;
 }
 
@@ -63,7 +65,7 @@ export class Subscription {
     await this.connection.setRemoteDescription(jsep);
     await handle.send(
       { request: 'start' },
-      { type: 'answer', sdp: await describeToJanus(this.connection, handle) },
+      { type: 'answer', sdp: await describeToJanus(this.connection, handle, this.scope) },
     );
     this.#handle = handle;
     this.sync();

@@ -2,14 +2,36 @@ import { PhoneCall, Server } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { Leftover, Linking } from '../../core/protocol/app-state.ts';
 import type { InvitationPreview } from '../../core/protocol/ipc.ts';
+import { MAX_PASTED_LENGTH } from '../../core/protocol/pasted-links.ts';
 import { text } from '../../core/text/en.ts';
 import { useRequest } from '../use-request.ts';
 import { FailureNote } from '../widgets/FailureNote.tsx';
 import { Field, Form } from '../widgets/Form.tsx';
 import { LinkThisDevice } from './LinkThisDevice.tsx';
 
-interface Invitation extends InvitationPreview {
-  link: string;
+type Invitation = InvitationPreview;
+
+function ChooseInvitation({
+  choices,
+  onChoose,
+}: {
+  choices: Invitation[];
+  onChoose: (choice?: Invitation) => void;
+}): ReactNode {
+  return (
+    <Form onSubmit={() => Promise.resolve(onChoose())}>
+      <h1>{text.join.choose}</h1>
+      <p>{text.join.chooseLead}</p>
+      {choices.map((choice, position) => (
+        <button key={choice.link} type="button" onClick={() => onChoose({ ...choice, others: undefined })}>
+          {text.join.choice(position + 1, choice.server, choice.handle)}
+        </button>
+      ))}
+      <div className="actions">
+        <button>{text.back}</button>
+      </div>
+    </Form>
+  );
 }
 
 function PasteInvitation({
@@ -24,8 +46,8 @@ function PasteInvitation({
   const [link, setLink] = useState(opened);
   const { send, failure } = useRequest();
   const read = async (): Promise<void> => {
-    const result = await send('invitation.preview', { link });
-    if (result.ok) onRead({ link, ...result.value });
+    const result = await send('invitation.preview', { link: link.slice(0, MAX_PASTED_LENGTH + 1) });
+    if (result.ok) onRead(result.value);
   };
   return (
     <Form onSubmit={read}>
@@ -70,7 +92,7 @@ function ConfirmServer({ invitation, onBack }: { invitation: Invitation; onBack:
         label={text.join.handle}
         value={handle}
         onChange={setHandle}
-        readOnly={invitation.handle !== undefined}
+        readOnly={invitation.handle !== undefined && !invitation.isHandleInDoubt}
         hint={text.join.handleHint}
       />
       <FailureNote failure={failure} />
@@ -95,6 +117,13 @@ interface JoinProps {
 export function Join({ openedLink, leftovers, linking }: JoinProps): ReactNode {
   const [invitation, setInvitation] = useState<Invitation>();
   const back = (): void => setInvitation(undefined);
+  if (invitation?.others) {
+    return (
+      <main className="setup">
+        <ChooseInvitation choices={[invitation, ...invitation.others]} onChoose={setInvitation} />
+      </main>
+    );
+  }
   return (
     <main className="setup">
       {!invitation && <PasteInvitation opened={openedLink} leftovers={leftovers} onRead={setInvitation} />}

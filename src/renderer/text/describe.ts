@@ -1,4 +1,5 @@
 import type { CallProblem } from '../../core/call/machine.ts';
+import type { RefusalName } from '../../core/pinning/verdict.ts';
 import type { Failure, StorageProblem } from '../../core/protocol/app-state.ts';
 import { text, type Notice } from '../../core/text/en.ts';
 
@@ -17,12 +18,26 @@ export const isAlarming = (error: string): boolean =>
 export const describeLogProblem = (error: string): Notice =>
   (text.log.problem as Record<string, Notice>)[error] ?? text.log.unproven;
 
-const inOneLine = ({ title, body }: Notice): string => `${title}. ${body}`;
+export const describeCallFailure = (failure: string): Notice =>
+  (text.call.failure as Record<string, Notice>)[failure] ?? text.call.failure.neverConnected;
+
+export function describeRefusal({
+  reason,
+  isAboutTime,
+}: {
+  reason: RefusalName;
+  isAboutTime?: true;
+}): Notice {
+  const now = new Date().toLocaleString(undefined, { dateStyle: 'long', timeStyle: 'short' });
+  return isAboutTime ? text.certificateOutOfDate(now) : text.refusal[reason];
+}
+
+export const inOneLine = ({ title, body }: Notice): string => `${title}. ${body}`;
 
 export function describeFailure(failure: Failure): string {
   switch (failure.kind) {
     case 'refused':
-      return inOneLine(text.refusal[failure.reason]);
+      return inOneLine(describeRefusal(failure));
     case 'proofFailed':
       return inOneLine(describeLogProblem(failure.reason));
     case 'updateRefused':
@@ -55,7 +70,7 @@ export function describeCallProblem(problem: CallProblem, handle: string): Notic
     case 'awaitingWitnesses':
       return text.devices.listing[problem.kind];
     case 'connectionRefused':
-      return text.refusal[problem.reason];
+      return describeRefusal(problem);
     case 'storageFailed':
       return text.gate.storageFailed;
     case 'serverUnreachable':

@@ -1,7 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { parseValue } from '../../core/parse.ts';
 import { ApiError, createCallSchema } from '../../core/protocol/api.ts';
-import type { CallRoute } from '../../core/protocol/call-route.ts';
+import { isTurnOverTls, routeRequestSchema, type CallRoute } from '../../core/protocol/call-route.ts';
+import { TUNNEL_VERSION } from '../../core/tunnel/frame.ts';
 import { relayAccess } from '../media/turn.ts';
 import { leave } from '../membership.ts';
 import type { Services } from '../services.ts';
@@ -28,9 +29,17 @@ export function callRoutes(app: FastifyInstance, { db, bus, rooms, directory }: 
   });
 
   app.post('/api/calls/route', async (request): Promise<CallRoute> => {
-    const { callId } = parseValue(callIdSchema, request.body);
-    await requireMember(db, callId, callerOf(request).handle);
-    return { via: rooms ? 'janus' : 'direct', relay: turn && relayAccess(turn, callId) };
+    const { callId, protocol = 1 } = parseValue(routeRequestSchema, request.body);
+    const members = await requireMember(db, callId, callerOf(request).handle);
+    const urls = turn?.urls.filter((url) => protocol > 1 || !isTurnOverTls(url)) ?? [];
+    const relay = turn && urls.length > 0 ? relayAccess({ ...turn, urls }, callId) : undefined;
+    const route = { via: rooms ? 'janus' : 'direct', relay } as const;
+    if (protocol === 1) return route;
+    return {
+      ...route,
+      tunnel: TUNNEL_VERSION,
+      left: members.filter(({ left_at }) => left_at !== null).map(({ handle }) => handle),
+    };
   });
 
   app.post('/api/calls/leave', async (request) => {

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { mkdir, rm, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
@@ -23,6 +24,23 @@ export function findJanus(): JanusInstall | undefined {
     .map((folder) => join(folder, 'janus'))
     .find((folder) => existsSync(join(folder, 'plugins', MODULES.plugins)));
   return modules ? { program, modules } : undefined;
+}
+
+/** Why this Janus cannot be used, if it cannot. Before 1.0 its VideoRoom takes one stream of each kind, by other requests. */
+function faultOf({ program }: JanusInstall): string | undefined {
+  const { stdout } = spawnSync(program, ['--version'], { encoding: 'utf8', timeout: 10_000 });
+
+  const [version, major] = /\b(\d+)\.\d+\.\d+/.exec(String(stdout as string | null)) ?? [];
+  if (version === undefined) return `${program} does not run, or does not name its version`;
+  return major === '0' ? `Janus ${version} is too old: Pinline needs 1.0 or later` : undefined;
+}
+
+/** The installed Janus, or why there is none to use. */
+export function usableJanus(): JanusInstall | { fault: string } {
+  const install = findJanus();
+  if (!install) return { fault: 'Janus is not installed' };
+  const fault = faultOf(install);
+  return fault ? { fault } : install;
 }
 
 type Settings = Record<string, string | number | boolean | undefined>;
@@ -62,8 +80,13 @@ export async function writeJanusConfig(
         debug_level: 2,
         debug_colors: false,
       },
-      media: { rtp_port_range: (media?.ports ?? DEFAULT_MEDIA_PORTS).join('-') },
-      nat: { ice_lite: true, ignore_mdns: true, nat_1_1_mapping: media?.publicAddress },
+      media: { rtp_port_range: (media?.ports ?? DEFAULT_MEDIA_PORTS).join('-'), ipv6: true },
+      nat: {
+        ice_lite: true,
+        ignore_mdns: true,
+        nat_1_1_mapping: media?.publicAddress,
+        keep_private_host: true,
+      },
     },
     'janus.transport.websockets': {
       general: {

@@ -75,7 +75,7 @@ export class RequestFilter {
   }
 
   /** The request as Janus may see it. Throws InvalidInput. */
-  admit(text: string): object {
+  admit(text: string): { janus: string; session_id?: number; body?: object } {
     const request = parseJson(requestSchema, text);
     if (request.janus === 'create') {
       if (++this.#sessionsAsked > MAX_SESSIONS) throw new InvalidInput('too many sessions');

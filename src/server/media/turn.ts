@@ -1,10 +1,12 @@
 import { createHmac } from 'node:crypto';
-import type { CallRoute } from '../../core/protocol/call-route.ts';
+import { isTurnOverTls, type CallRoute } from '../../core/protocol/call-route.ts';
 import type { ServerConfig } from '../directory.ts';
+
+import { turnEndpointOf } from '../../core/protocol/call-route.ts';
 
 type Turn = NonNullable<ServerConfig['turn']>;
 
-// Long enough to join and to reconnect within a working day's longest call.
+// Apps of release 0.1.0 never ask for a new one, so it has to last through a long call.
 const PASSWORD_SECONDS = 4 * 60 * 60;
 
 const PRIVATE_RANGES = [
@@ -29,10 +31,7 @@ const PRIVATE_RANGES = [
   ...['64:ff9b::-64:ff9b::ffff:ffff', 'fc00::-ffff:ffff:ffff:ffff:ffff:ffff:ffff:ffff'],
 ];
 
-export const turnEndpointOf = (url: string): { host: string; port: number } => {
-  const { hostname, port } = new URL(url.replace(/^turn:/i, 'turn://'));
-  return { host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || 3478) };
-};
+export { turnEndpointOf };
 
 /** coturn's `use-auth-secret` scheme: the name carries its own expiry. */
 export function relayAccess(
@@ -49,9 +48,14 @@ export function coturnConfig(
   { urls, secret }: Turn,
   realm: string,
   janusAddresses: readonly string[],
+  tls?: { certificate: string; key: string },
 ): string {
+  const [plain, secure] = [urls.find((url) => !isTurnOverTls(url)), urls.find(isTurnOverTls)];
   const lines = [
-    `listening-port=${turnEndpointOf(urls[0] ?? '').port}`,
+    ...(plain ? [`listening-port=${turnEndpointOf(plain).port}`] : ['no-udp', 'no-tcp']),
+    ...(secure && tls
+      ? [`tls-listening-port=${turnEndpointOf(secure).port}`, `cert=${tls.certificate}`, `pkey=${tls.key}`]
+      : ['no-tls']),
     ...[
       'min-port=21000',
       'max-port=21999',
@@ -59,15 +63,7 @@ export function coturnConfig(
       'use-auth-secret',
       `static-auth-secret=${secret}`,
     ],
-    ...[
-      'fingerprint',
-      'no-cli',
-      'no-tls',
-      'no-dtls',
-      'no-tcp-relay',
-      'no-multicast-peers',
-      'no-software-attribute',
-    ],
+    ...['fingerprint', 'no-cli', 'no-dtls', 'no-tcp-relay', 'no-multicast-peers', 'no-software-attribute'],
     ...PRIVATE_RANGES.map((range) => `denied-peer-ip=${range}`),
     ...janusAddresses.map((address) => `allowed-peer-ip=${address}`),
   ];

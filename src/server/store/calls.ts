@@ -71,9 +71,16 @@ export const everInCall = (
     .where('expires_at', '>', Date.now())
     .execute();
 
-export async function requireMember(db: Database, callId: string, handle: string): Promise<void> {
-  const member = (await everInCall(db, callId)).find((each) => each.handle === handle);
-  if (member?.left_at !== null) throw new ApiError('notFound', 'you are not in this call');
+/** Returns everyone who was ever in the call. */
+export async function requireMember(
+  db: Database,
+  callId: string,
+  handle: string,
+): ReturnType<typeof everInCall> {
+  const members = await everInCall(db, callId);
+  if (members.find((each) => each.handle === handle)?.left_at !== null)
+    throw new ApiError('notFound', 'you are not in this call');
+  return members;
 }
 
 async function setExpiry(db: Database, callId: string, fromNowMs: number): Promise<void> {
