@@ -74,7 +74,7 @@ test.describe('on a network of its own', ANYWHERE, () => {
     for (let sample = 0; sample < 2; sample++) await bothReceive();
   });
 
-  test('with IPv6 only, a call goes over UDP, and through the TLS port when that is dropped', async ({
+  test('with IPv6 only, a call goes over UDP, and through the TLS port from an address that Chromium ignores', async ({
     world,
   }) => {
     const network = await moveServerFarAway(world);
@@ -82,10 +82,9 @@ test.describe('on a network of its own', ANYWHERE, () => {
     const { alice, bob } = await world.pair();
     await connectCall(alice, bob, 'bob', 'Voice');
     await Promise.all([expectBothToHear(alice, bob), expectRoute(alice, UDP)]);
-    await alice.button('Hang up').click();
-    network.blockUdp();
-    await connectCall(alice, bob, 'bob', 'Voice');
-    await Promise.all([expectBothToHear(alice, bob), expectRoute(alice, TUNNEL)]);
+    network.moveToPrivateIPv6();
+    await Promise.all([expectRoute(alice, TUNNEL), expectRoute(bob, TUNNEL)]);
+    await expectBothToHear(alice, bob);
   });
 
   for (const janus of [true, false]) {

@@ -51,6 +51,8 @@ test.describe('with the whole machine', () => {
     await bob.button('Accept & continue').click();
     await expect(dave.button('Answer')).toBeVisible();
     await Promise.all([carol.button('Answer').click(), dave.button('Answer').click()]);
+    // The planted tablet stands out to everyone who meets dave for the first time.
+    for (const phone of [alice, carol]) await phone.button('Accept & continue').click();
 
     await Promise.all(
       Object.entries(phones).map(async ([name, phone]) => {

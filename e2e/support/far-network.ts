@@ -63,10 +63,10 @@ export async function moveServerFarAway(world: World) {
     blockUdp: () => filter('meta l4proto udp drop'),
     /** In each direction. */
     losePackets: (percent: number) => filter(`numgen random mod 100 < ${percent} drop`),
-    /** In each direction, with a router's queue of two seconds. */
-    limit(kilobits: number) {
+    /** With a router's queue of two seconds. */
+    limit(kilobits: number, { isUpwardToo = true } = {}) {
       const bucket = `root tbf rate ${kilobits}kbit burst 3000 latency 2s`;
-      here(`tc qdisc replace dev near0 ${bucket}`);
+      if (isUpwardToo) here(`tc qdisc replace dev near0 ${bucket}`);
       there('tc', ...`qdisc replace dev far0 ${bucket}`.split(' '));
     },
     /** Neither side keeps an IPv4 address, apart from loopback. */
@@ -74,10 +74,20 @@ export async function moveServerFarAway(world: World) {
       for (const device of ['near0', 'media0']) here(`ip -4 address flush dev ${device}`);
       world.opened.defer(() => void here('ip address add 10.77.0.1/24 dev media0'));
       there('ip', '-4', 'address', 'flush', 'dev', 'far0');
-      here('ip address add fd78::1/64 dev near0 nodad');
-      there('ip', 'address', 'add', 'fd78::2/64', 'dev', 'far0', 'nodad');
-      world.server.editConfig({ listen: { address: 'fd78::2' } });
-      world.serverAddress = '[fd78::2]';
+      here('ip address add 2001:db8::1/64 dev near0 nodad');
+      there('ip', 'address', 'add', '2001:db8::2/64', 'dev', 'far0', 'nodad');
+      world.server.editConfig({ listen: { address: '2001:db8::2' } });
+      world.serverAddress = '[2001:db8::2]';
+    },
+    /** After `keepOnlyIPv6`: the apps get a unique local address, which Chromium will not send media from. */
+    moveToPrivateIPv6() {
+      for (const step of [
+        'address delete 2001:db8::1/64 dev near0',
+        'address add fd78::1/64 dev near0 nodad',
+        'route add 2001:db8::/64 dev near0',
+      ])
+        here(`ip ${step}`);
+      there('ip', 'route', 'add', 'fd78::/64', 'dev', 'far0');
     },
     mend: () => there('nft', 'flush ruleset'),
     changeAddress() {

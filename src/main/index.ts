@@ -41,6 +41,8 @@ if (__CHANNEL__ === 'production' && isInstalled && asksForRemoteDebugging()) {
 } else if (app.requestSingleInstanceLock()) {
   // The lock keeps two processes from overwriting each other's files and counters.
   lockDown();
+  // The tunnel begins on loopback, and must work on a computer that has no other address that Chromium would use.
+  app.commandLine.appendSwitch('allow-loopback-in-peer-connection');
   declarePageScheme();
   installMenu();
   const running = run().catch((error: unknown) => {

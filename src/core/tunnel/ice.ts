@@ -16,7 +16,7 @@ export interface Endpoint {
 }
 
 const isIPv6 = (address: string): boolean => address.includes(':');
-export const isLoopback = (address: string): boolean => address === '::1' || address.startsWith('127.');
+export const isLoopback = (address: string): boolean => /^(127\.|\[?::1\]?$)/.test(address);
 
 export function credentialsIn(sdp: string): IceCredentials | undefined {
   const [ufrag, password] = [/^a=ice-ufrag:(\S{1,256})/m, /^a=ice-pwd:(\S{1,256})/m].map(
@@ -53,6 +53,12 @@ export const tunnelCandidates = (listeners: readonly Endpoint[]): string[] =>
 /** All streams share the first one's connection, so the candidates go there. */
 export const withCandidates = (sdp: string, candidates: readonly string[]): string =>
   sdp.replace(/^a=mid:.*\r?\n/m, (line) => line + candidates.map((candidate) => `${candidate}\r\n`).join(''));
+
+/** Loopback is for the tunnel alone: on another computer, such an address would be that computer's own. */
+export const withoutLoopback = (sdp: string): string =>
+  sdp.replace(/^a=candidate:(?:\S+ ){4}(\S+) .*\r?\n?/gim, (line, address: string) =>
+    isLoopback(address) ? '' : line,
+  );
 
 /** Such a description shows no address, and gives the window none to try. */
 export const withoutAddresses = (sdp: string): string =>

@@ -2,7 +2,7 @@ import type { BodyOf, Greeting } from '../../core/call/message.ts';
 import { ApiError } from '../../core/protocol/api.ts';
 import type { MediaPlan } from '../../core/protocol/ipc.ts';
 import { Scope } from '../../core/scope.ts';
-import { withCandidates, withoutAddresses } from '../../core/tunnel/ice.ts';
+import { withCandidates, withoutAddresses, withoutLoopback } from '../../core/tunnel/ice.ts';
 import type { CallServices } from './call-services.ts';
 import { LoopbackDoor } from './loopback-door.ts';
 import { openRelay } from './relay-socket.ts';
@@ -34,7 +34,7 @@ export class DirectSession {
   }
 
   toPeer(session: Session): Session {
-    return this.#hidesAddress ? { ...session, sdp: withoutAddresses(session.sdp) } : session;
+    return { ...session, sdp: (this.#hidesAddress ? withoutAddresses : withoutLoopback)(session.sdp) };
   }
 
   /** A check that is sent to the peer's address would show it this one, so those go too. */

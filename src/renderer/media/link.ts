@@ -38,7 +38,7 @@ export const isTunnel = ({
 }: {
   protocol?: string | null;
   address?: string | null;
-}): boolean => protocol === 'tcp' && isLoopback(address?.replace(/[[\]]/g, '') ?? '');
+}): boolean => protocol === 'tcp' && isLoopback(address ?? '');
 
 /**
  * Closes `scope` when Chromium gives up a better way for the tunnel. Janus never follows to a way that it ranks

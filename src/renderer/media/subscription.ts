@@ -1,6 +1,7 @@
 import type { JanusClient, RoomHandle } from '../../core/protocol/janus-client.ts';
 import { Scope } from '../../core/scope.ts';
 import { TRACK_KINDS, type TrackKind } from '../../core/sframe/media-frame.ts';
+import { isLoopback } from '../../core/tunnel/ice.ts';
 import { closeWhenBroken, closeWhenDemoted, createConnection, patienceFor, type LinkPorts } from './link.ts';
 
 /** Makes the local offer or answer, and sends candidates to Janus as they are found. */
@@ -10,6 +11,7 @@ export async function describeToJanus(
   scope: Scope,
 ): Promise<string | undefined> {
   connection.addEventListener('icecandidate', ({ candidate }) => {
+    if (isLoopback(candidate?.address ?? '')) return;
     // Janus learns an address from the first packet anyway, so a lost candidate costs nothing.
     handle.trickle(candidate?.candidate ? candidate.toJSON() : { completed: true }).catch(() => undefined);
   });
