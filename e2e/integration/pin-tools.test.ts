@@ -2,7 +2,7 @@ import { execSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { keysIn } from '../../src/cli/key-reader.ts';
+import { keysIn } from '../../src/cli/shared/key-reader.ts';
 import { spkiPinOf } from '../../src/net/certificates.ts';
 import { issueCertificate, type Credential } from '../../src/server/pki/issue.ts';
 import { pinFor } from '../hostile/chains.ts';

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import manifest from '../../package.json' with { type: 'json' };
-import { parseOption } from '../../src/cli/option.ts';
-import { readProfile } from '../../src/cli/profile-files.ts';
+import { parseOption } from '../../src/cli/shared/option.ts';
+import { readProfile } from '../../src/cli/shared/profile-files.ts';
 import type { BuiltIn } from '../../src/core/protocol/built-in.ts';
 import { formatProfile } from '../../src/core/protocol/profile.ts';
 import { appVersionSchema, releaseChannelSchema } from '../../src/core/protocol/release.ts';

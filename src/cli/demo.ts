@@ -8,7 +8,7 @@ import { placeSideBySide, setStage, type Stage } from '../demo/stage.ts';
 import { Refused } from '../core/refused.ts';
 import { switchesToReadSoundFile } from '../demo/synthetic-devices.ts';
 import { usableJanus } from '../server/media/janus-config.ts';
-import { stopRequested } from './stop-request.ts';
+import { stopRequested } from './shared/stop-request.ts';
 
 async function describeSetUp({ alice, url }: Stage, runtime: Runtime): Promise<string[]> {
   const janus = usableJanus();

@@ -2,7 +2,7 @@ import { InvalidInput } from '../core/parse.ts';
 import { pinOf, type PinFormat } from '../core/pinning/pin.ts';
 import { encodingsOf } from '../net/certificates.ts';
 import { readUserFile } from '../node/user-file.ts';
-import { keysIn } from './key-reader.ts';
+import { keysIn } from './shared/key-reader.ts';
 
 export async function run(files: string[], { format }: { format: PinFormat }): Promise<void> {
   const linesFor = (bytes: Buffer): string[] =>

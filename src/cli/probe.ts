@@ -2,8 +2,8 @@ import { InvalidInput } from '../core/parse.ts';
 import { hostOf } from '../core/pinning/host.ts';
 import { pinSchema } from '../core/pinning/pin.ts';
 import { readCertificates } from '../node/key-files.ts';
-import { describePath, livePath } from './live-verdict.ts';
-import { parseOption } from './option.ts';
+import { describePath, livePath } from './shared/live-verdict.ts';
+import { parseOption } from './shared/option.ts';
 
 function parseTarget(text: string): URL {
   const url = URL.parse(text.includes('://') ? text : `https://${text}`);
