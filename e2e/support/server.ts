@@ -54,7 +54,8 @@ export class TestServer {
     server.port = await freeLoopbackPort();
     server.wire = await startWire(opened, server.port);
     server.made = await initServer({ dir: server.dir, host, port: server.wire.port, tls });
-    server.editConfig({ listen: { address: '127.0.0.1', port: server.port } });
+    // Most tests are about contacts who had to ask. Those of the directory turn it on again.
+    server.editConfig({ listen: { address: '127.0.0.1', port: server.port }, directory: false });
     opened.defer(() => server.stop());
     return server;
   }

@@ -78,6 +78,14 @@ export class Phone implements AsyncDisposable {
     await this.page.getByRole('navigation').getByText(`@${handle}`, { exact: true }).first().click();
   }
 
+  /** In the server's directory. */
+  async find(handle: string): Promise<void> {
+    const search = this.page.getByRole('searchbox');
+    await search.fill(handle);
+    await this.choose(handle);
+    await search.fill('');
+  }
+
   async acceptContact(handle: string): Promise<void> {
     await this.choose(handle);
     await this.button('Accept').click();

@@ -34,7 +34,7 @@ function makeScratchFolder(opened: AsyncDisposableStack): string {
   return dir;
 }
 
-/** A throwaway server with `alice` and `bob` enrolled as each other's contacts. `opened` owns all of it. */
+/** A throwaway server with `alice` and `bob` enrolled, each on the other's page. `opened` owns all of it. */
 export async function setStage(
   opened: AsyncDisposableStack,
   runtime: Runtime,
@@ -77,9 +77,11 @@ export async function setStage(
     return phone;
   };
   const [alice, bob] = [await enrol('alice', 'Alice'), await enrol('bob', 'Bob')];
-  await alice.requestContact('bob');
-  await bob.acceptContact('alice');
-  await alice.button('Video call').waitFor();
+  for (const [phone, other] of [
+    [alice, 'bob'],
+    [bob, 'alice'],
+  ] as const)
+    await phone.find(other);
   return { url: server.url, alice, bob, aliceHasRealDevices };
 }
 

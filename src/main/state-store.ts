@@ -13,6 +13,7 @@ const FIRST_STATE: Omit<AppState, 'appVersion'> = {
   log: {},
   ownDevices: [],
   earlierKeys: [],
+  team: { hasDirectory: false, isAdmin: false },
   listing: 'unknown',
   notices: [],
   linking: null,

@@ -21,6 +21,8 @@ const configSchema = z.strictObject({
   version: z.literal(1),
   host: hostSchema,
   port: portSchema,
+  /** Everyone can find and call everyone, with no contact request. */
+  directory: z.boolean().optional(),
   postgres: postgresUrlSchema.optional(),
   nats: z.strictObject({ servers: z.array(z.string()).min(1), token: z.string().optional() }).optional(),
   metrics: z.strictObject({ address: z.string().optional(), port: portSchema }).optional(),

@@ -66,6 +66,7 @@ export async function initServer({ host, port, name, tls, ...options }: InitOpti
     version: 1,
     host,
     port,
+    directory: true,
     tls: tls && { certificate: resolve(tls.certificate), key: resolve(tls.key) },
   };
   const secrets = makeSecrets(host);

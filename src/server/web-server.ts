@@ -22,6 +22,7 @@ import { deviceRoutes } from './api/device-routes.ts';
 import { answerErrors } from './api/errors.ts';
 import { profileRoutes } from './api/profile-routes.ts';
 import { releaseRoutes } from './api/release-routes.ts';
+import { teamRoutes } from './api/team-routes.ts';
 import { logRoutes } from './log/routes.ts';
 import { janusGateway } from './media/gateway.ts';
 import { peerRelay } from './media/peer-relay.ts';
@@ -69,6 +70,7 @@ function addRoutes(app: FastifyInstance, services: Services): void {
     accountRoutes,
     deviceRoutes,
     contactRoutes,
+    teamRoutes,
     callRoutes,
     logRoutes,
     janusGateway,

@@ -4,12 +4,14 @@ import { z } from 'zod';
 import { fromHex, toBase64, utf8 } from '../bytes.ts';
 import { Refused } from '../refused.ts';
 import { base64Schema, deviceIdSchema, handleSchema, nameSchema, randomIdSchema } from './names.ts';
+import { standingSchema } from './team.ts';
 
 export const API_ERROR_STATUS = {
   badRequest: 400,
   unauthorized: 401,
   invalidInvitation: 403,
   notAContact: 403,
+  notAdmin: 403,
   notFound: 404,
   unknownHandle: 404,
   noSuchRequest: 404,
@@ -66,6 +68,7 @@ export type Contact = z.infer<typeof contactSchema>;
 export const contactListSchema = z.object({
   contacts: z.array(contactSchema),
   online: z.array(handleSchema),
+  self: standingSchema.optional(),
 });
 export const contactRequestSchema = z.object({ handle: handleSchema });
 export const lookupRequestSchema = z.object({ targets: z.array(handleSchema).min(1).max(32) });

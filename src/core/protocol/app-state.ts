@@ -9,6 +9,7 @@ import type { ProofErrorName } from '../transparency/errors.ts';
 import type { ApiErrorName, Contact } from './api.ts';
 import type { UpdateFault } from './profile-update.ts';
 import type { ReleaseFault } from './release.ts';
+import type { Standing } from './team.ts';
 
 export type Channel = 'production' | 'qa' | 'development';
 
@@ -55,7 +56,10 @@ export interface Newcomer {
   resembles?: string;
 }
 
-export interface ContactView extends Omit<Contact, 'publicKeyHashs'> {
+export interface ContactView extends Omit<Contact, 'publicKeyHashs' | 'status'> {
+  /** `listed`: known only from the directory. */
+  status: Contact['status'] | 'listed';
+  isFavourite?: boolean;
   /** Set until the user has spoken to this person. */
   newcomer?: Newcomer;
   /** How many of this person's devices the trust store holds. */
@@ -173,6 +177,7 @@ export interface AppState {
   log: LogStatus;
   ownDevices: OwnDevice[];
   earlierKeys: EarlierOwnKey[];
+  team: Omit<Standing, 'displayName'>;
   listing: Listing;
   /** They stay until they are dismissed. */
   notices: NoticeName[];

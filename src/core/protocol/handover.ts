@@ -30,6 +30,7 @@ const handoverSchema = z.object({
     blocked: z.array(handleSchema),
     nicknames: z.array(nicknameSchema),
     known: z.array(acquaintanceSchema).optional(),
+    favourites: z.array(handleSchema).optional(),
   }),
   ownKeys: z.object({ acknowledged: z.array(deviceIdSchema), revoked: z.array(deviceIdSchema) }),
 });

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { InvalidInput } from '../parse.ts';
-import { deviceIdSchema, handleSchema, randomIdSchema } from './names.ts';
+import { deviceIdSchema, handleSchema, nameSchema, randomIdSchema } from './names.ts';
 import { linksIn, MAX_PASTED_LENGTH, type PastedLink } from './pasted-links.ts';
 import { sha256HexSchema } from './profile.ts';
 
@@ -12,7 +12,9 @@ const invitationSchema = z.object({
     .refine((text) => !new URL(text).username && !new URL(text).password, 'must not hold credentials'),
   sha256: sha256HexSchema,
   code: randomIdSchema,
-  /** The existing account that the code is for. */
+  /** Fills in the join screen. */
+  name: nameSchema.optional().catch(undefined),
+  /** The account that the code is for: one that exists, or one whose handle has been kept free. */
   handle: handleSchema.optional(),
   /** In a link for a further device: the device that made it. */
   by: deviceIdSchema.optional(),
@@ -22,7 +24,7 @@ export type Invitation = z.infer<typeof invitationSchema>;
 
 /** The code comes last: its length is fixed, so whatever follows the link cannot be taken for a part of it. */
 export const formatInvitation = ({ code, ...rest }: Invitation): string =>
-  `pinline://${rest.by ? 'link' : 'join'}?${new URLSearchParams({ v: '1', ...rest, code }).toString()}`;
+  `pinline://${rest.by ? 'link' : 'join'}?${new URLSearchParams(Object.entries<string | undefined>({ v: '1', ...rest, code }).filter((field): field is [string, string] => field[1] !== undefined)).toString()}`;
 
 export interface FoundInvitation {
   invitation: Invitation;

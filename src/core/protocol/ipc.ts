@@ -5,10 +5,17 @@ import type { CallRoute } from './call-route.ts';
 import { MAX_PASTED_LENGTH } from './pasted-links.ts';
 import { settingsSchema } from './settings.ts';
 import type { MediaKey } from '../sframe/media-frame.ts';
-import { NOTICES, type AppState, type Failure } from './app-state.ts';
+import { NOTICES, type AppState, type ContactView, type Failure } from './app-state.ts';
 import { MAX_JANUS_MESSAGE_BYTES } from './janus-client.ts';
 import { deviceIdSchema, handleSchema, nameSchema, randomIdSchema, typedHandleSchema } from './names.ts';
 import type { SecurityReport } from './security-report.ts';
+import {
+  invitationIdSchema,
+  renameSelfSchema,
+  searchSchema,
+  setDisabledSchema,
+  type TeamOverview,
+} from './team.ts';
 
 const nothing = z.strictObject({});
 const link = z.strictObject({ link: z.string().max(MAX_PASTED_LENGTH + 1) });
@@ -51,6 +58,14 @@ export const REQUEST_SCHEMAS = {
   'contacts.decline': contact,
   'contacts.remove': contact,
   'contacts.block': contact,
+  'contacts.setFavourite': contact.extend({ isFavourite: z.boolean() }),
+  'account.rename': renameSelfSchema.strict(),
+  'directory.search': searchSchema.strict(),
+  'team.overview': searchSchema.strict(),
+  'team.invite': z.strictObject({ name: nameSchema, handle: typedHandleSchema.optional() }),
+  'team.copyInvitation': nothing,
+  'team.revokeInvitation': z.strictObject({ id: invitationIdSchema }),
+  'team.setDisabled': setDisabledSchema.strict(),
   'contacts.setNickname': contact.extend({ nickname: z.literal('').or(nameSchema) }),
   'call.start': z.strictObject({ handle: handleSchema, video: z.boolean() }),
   'call.answer': call.extend({ video: z.boolean() }),
@@ -88,6 +103,7 @@ export interface InvitationPreview {
   server: string;
   /** Set when the link is for an account that exists. */
   handle: string | undefined;
+  name?: string;
   isForDevice: boolean;
   /** The invitation alone, without whatever was pasted around it. */
   link: string;
@@ -110,7 +126,17 @@ export interface ScreenSource {
   thumbnail: string;
 }
 
+export interface DirectoryView {
+  people: ContactView[];
+  online: string[];
+  hasMore: boolean;
+}
+
 interface Answers {
+  'directory.search': DirectoryView;
+  'team.overview': TeamOverview;
+  /** A message that is ready to send. */
+  'team.invite': string;
   /** The code that both computers show. */
   'link.offer': string;
   'contacts.safetyNumber': string;

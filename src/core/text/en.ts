@@ -7,6 +7,7 @@ import type { ServiceName } from '../protocol/profile.ts';
 import type { UpdateFault } from '../protocol/profile-update.ts';
 import type { ProofErrorName } from '../transparency/errors.ts';
 import { CALL_FAILURES } from './en-call-failures.ts';
+import { TEAM } from './en-team.ts';
 
 export interface Notice {
   title: string;
@@ -35,8 +36,8 @@ export const text = {
     next: 'Continue',
     choose: 'Which invitation is yours?',
     chooseLead: 'What you pasted holds more than one.',
-    choice: (position: number, server: string, handle: string | undefined): string =>
-      `${position}. ${handle ? `@${handle} on ${server}` : server}`,
+    choice: (position: number, server: string, person: string | undefined): string =>
+      `${position}. ${person ? `${person} on ${server}` : server}`,
     confirmTitle: (server: string): string => `Join ${server}?`,
     confirmLead: 'Pinline has not contacted this server yet. Go on only if you expected this invitation.',
     handle: 'Handle',
@@ -98,6 +99,9 @@ export const text = {
     },
     keysStored: (devices: number): string =>
       `Keys verified for ${devices === 1 ? '1 device' : `${devices} devices`}`,
+    favourite: 'Favourite',
+    favour: 'Add to favourites',
+    unfavour: 'Remove from favourites',
     newcomer: 'New',
     neverSpoken: 'You have not spoken to this person before.',
     lookAlike: 'Look-alike',
@@ -105,6 +109,14 @@ export const text = {
       `@${handle} is not @${known}, though the handle or name looks similar. Make sure who this is before you say anything private.`,
     keysPending: 'Keys will be verified before your first call',
   },
+
+  directory: {
+    empty: 'Nobody else has joined yet.',
+    more: 'There are more people. Search to find them.',
+    unreachable: 'The directory cannot be reached, so only people you know are shown.',
+  },
+
+  team: TEAM,
 
   history: {
     tab: 'Recent',
@@ -272,6 +284,8 @@ export const text = {
 
   settings: {
     title: 'Settings',
+    you: 'You',
+    changeName: 'Change your name',
     devices: 'Sound and video',
     device: { microphone: 'Microphone', speaker: 'Speaker', ringer: 'Ringer', camera: 'Camera' },
     systemDefault: 'System default',
@@ -571,6 +585,7 @@ export const text = {
     handleTaken: 'That handle is taken. Choose another.',
     unknownHandle: 'Nobody on this server has that handle.',
     noSuchRequest: 'That request has been withdrawn.',
+    notAdmin: 'You are no longer an administrator.',
     notAContact: 'This person is no longer one of your contacts.',
     mediaUnavailable: 'This server cannot carry group calls. Its administrator needs to install Janus.',
     noRelay:

@@ -25,6 +25,7 @@ import { Contacts } from './contacts.ts';
 import type { DeviceKey } from './device-key.ts';
 import { DeviceLinking } from './device-linking.ts';
 import { handoverFrom } from './handover.ts';
+import { Inviter } from './inviter.ts';
 import { linkToServer, type ServerLink } from './server-link.ts';
 
 const FOLLOW_LOG_MS = 60_000;
@@ -53,6 +54,7 @@ export interface Account {
   devices: OwnDevices;
   linking: DeviceLinking;
   updater: Updater;
+  inviter: Inviter;
   /** When this device's record of the log was last given up. */
   logLostAt: number | undefined;
   dismissNotice(notice: NoticeName): Promise<void>;
@@ -102,6 +104,7 @@ export function openAccount({
     state,
     scope,
     self: { handle, names: [displayName] },
+    onOwnName,
     pastCalls: () => stores.history.value.calls,
   });
   const settings = (): Settings => ({ ...DEFAULT_SETTINGS, ...stores.settings.value.changed });
@@ -203,7 +206,17 @@ export function openAccount({
     if (message.kind === 'keysChanged') followLog();
   }
 
+  async function onOwnName(name: string): Promise<void> {
+    if (name === stores.account.value.enrolment?.displayName) return;
+    await stores.account.update((stored) => ({
+      ...stored,
+      enrolment: { ...enrolment, ...stored.enrolment, displayName: name },
+    }));
+    showHome();
+  }
+
   function showHome(): void {
+    const { displayName } = stores.account.value.enrolment ?? enrolment;
     const { name: serverName, serial: profileSerial } = keeper.profile;
     state.update({ screen: { name: 'home', handle, displayName, serverName, profileSerial } });
   }
@@ -277,6 +290,7 @@ export function openAccount({
     linking,
     updater,
     exportEvidence,
+    inviter: new Inviter(server),
     logLostAt: stores.account.value.logLostAt,
     dismissNotice,
     changeSettings,

@@ -22,6 +22,14 @@ import {
 } from '../../core/protocol/devices.ts';
 import { callRouteSchema, type CallRoute } from '../../core/protocol/call-route.ts';
 import type { SealedHandover } from '../../core/protocol/handover.ts';
+import {
+  directoryPageSchema,
+  invitedSchema,
+  inviteeSchema,
+  teamOverviewSchema,
+  type DirectoryPage,
+  type TeamOverview,
+} from '../../core/protocol/team.ts';
 import { formatTilePath, MAX_TILE_BYTES, type Tile } from '../../core/transparency/tiles.ts';
 import { Unreachable } from '../failures.ts';
 import type { HttpResponse } from '../transport/capped-fetch.ts';
@@ -102,6 +110,30 @@ export class ApiClient {
 
   async changeContact(change: ContactChange, handle: string): Promise<ContactList> {
     return parsed(contactListSchema, await this.#signedIn(`/api/contacts/${change}`, { handle }));
+  }
+
+  async searchDirectory(query: string): Promise<DirectoryPage> {
+    return parsed(directoryPageSchema, await this.#signedIn('/api/directory', { query }));
+  }
+
+  async renameSelf(displayName: string): Promise<void> {
+    await this.#signedIn('/api/account/rename', { displayName });
+  }
+
+  async teamOverview(query: string): Promise<TeamOverview> {
+    return parsed(teamOverviewSchema, await this.#signedIn('/api/admin/overview', { query }));
+  }
+
+  async invite(invitee: z.infer<typeof inviteeSchema>): Promise<z.infer<typeof invitedSchema>> {
+    return parsed(invitedSchema, await this.#signedIn('/api/admin/invite', invitee));
+  }
+
+  async revokeInvitation(id: string): Promise<void> {
+    await this.#signedIn('/api/admin/revoke-invitation', { id });
+  }
+
+  async setDisabled(handle: string, isDisabled: boolean): Promise<void> {
+    await this.#signedIn('/api/admin/set-disabled', { handle, isDisabled });
   }
 
   /** Asks the log's own origin. */

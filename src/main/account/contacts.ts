@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Named } from '../../core/look-alike.ts';
 import type { Contact } from '../../core/protocol/api.ts';
 import type { ContactView, HistoryEntry, Newcomer } from '../../core/protocol/app-state.ts';
+import type { DirectoryView } from '../../core/protocol/ipc.ts';
 import type { Scope } from '../../core/scope.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
 import { failureOf, inBackground } from '../failures.ts';
@@ -20,6 +21,7 @@ export interface ContactsParts {
   file: Stores['contacts'];
   gate: Gate;
   self: Named;
+  onOwnName: (displayName: string) => Promise<void>;
   pastCalls: () => readonly HistoryEntry[];
   state: StateWriter;
   scope: Scope;
@@ -76,6 +78,33 @@ export class Contacts {
     });
   }
 
+  /** Where there is a directory, anyone in it becomes a contact at the first dealing, with nobody asked. */
+  async reach(handle: string): Promise<void> {
+    const { team, blocked } = this.#parts.file.value;
+    if (team?.hasDirectory && !this.isAccepted(handle) && !blocked.includes(handle))
+      await this.change('request', handle);
+  }
+
+  /** One page, which is only the server's word. No key is fetched for it. */
+  async search(query: string): Promise<DirectoryView> {
+    const { people, hasMore } = await this.#parts.api.searchDirectory(query);
+    const online = people.filter(({ isOnline }) => isOnline).map(({ handle }) => handle);
+    return {
+      people: this.#viewsOf(people.map((person) => ({ ...person, status: 'listed' }))),
+      online,
+      hasMore,
+    };
+  }
+
+  async setFavourite(handle: string, isFavourite: boolean): Promise<void> {
+    if (isFavourite) await this.reach(handle);
+    await this.#parts.file.update((stored) => {
+      const others = stored.favourites?.filter((each) => each !== handle) ?? [];
+      return { ...stored, favourites: isFavourite ? [...others, handle] : others };
+    });
+    this.show();
+  }
+
   /** An empty nickname removes it. */
   async setNickname(handle: string, nickname: string): Promise<void> {
     await this.#parts.file.update((stored) => {
@@ -96,21 +125,28 @@ export class Contacts {
   }
 
   show(): void {
-    const { file, gate, state } = this.#parts;
+    const { file, state } = this.#parts;
+    const contacts = this.#viewsOf(file.value.contacts);
+    this.#newcomers = new Map(contacts.map(({ handle, newcomer }) => [handle, newcomer]));
+    const { team } = file.value;
+    state.update({ contacts, online: [...this.#online], ...(team && { team }) });
+  }
+
+  #viewsOf(people: Pick<ContactView, 'handle' | 'displayName' | 'status'>[]): ContactView[] {
+    const { file, gate } = this.#parts;
     const nicknames = new Map(file.value.nicknames.map(({ handle, nickname }) => [handle, nickname]));
-    const contacts = file.value.contacts.map(({ handle, displayName, status }): ContactView => ({
+    return people.map(({ handle, displayName, status }) => ({
       handle,
       displayName: nicknames.get(handle) ?? displayName,
       status: file.value.blocked.includes(handle) ? 'blocked' : status,
       trustedDevices: gate.trust.devicesOf(handle)?.length ?? 0,
       isVerified: gate.trust.isMarkedVerified(handle),
+      isFavourite: file.value.favourites?.includes(handle),
       newcomer: this.#known.newcomer(handle, displayName),
     }));
-    this.#newcomers = new Map(contacts.map(({ handle, newcomer }) => [handle, newcomer]));
-    state.update({ contacts, online: [...this.#online] });
   }
 
-  async #adopt({ contacts, online }: ContactList): Promise<void> {
+  async #adopt({ contacts, online, self }: ContactList): Promise<void> {
     this.#online = new Set(online);
     const { file, gate, pastCalls } = this.#parts;
     await gate.trust.settleLoss(() => [
@@ -120,7 +156,14 @@ export class Contacts {
       ...this.#known.handles,
       ...pastCalls().map(({ peer }) => peer),
     ]);
-    await file.update((stored) => ({ ...stored, contacts, known: withNames(stored.known ?? [], contacts) }));
+    if (self) await this.#parts.onOwnName(self.displayName);
+    const team = { hasDirectory: self?.hasDirectory ?? false, isAdmin: self?.isAdmin ?? false };
+    await file.update((stored) => ({
+      ...stored,
+      contacts,
+      team,
+      known: withNames(stored.known ?? [], contacts),
+    }));
     this.show();
     inBackground(
       'fetching keys',

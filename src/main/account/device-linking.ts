@@ -4,7 +4,6 @@ import { LINK_LIFETIME_MS, type LinkStatus } from '../../core/protocol/devices.t
 import { sealHandover, type Handover } from '../../core/protocol/handover.ts';
 import { formatInvitation } from '../../core/protocol/invitation.ts';
 import type { Address } from '../../core/protocol/names.ts';
-import { profileHash } from '../../core/protocol/profile.ts';
 import { Scope } from '../../core/scope.ts';
 import { linkConfirmation } from '../../core/short-codes.ts';
 import { linkBytes } from '../../core/transparency/key-history.ts';
@@ -63,13 +62,11 @@ export class DeviceLinking {
     const code = await server.api.createLink();
     attempt.onClose(() => inBackground('withdrawing a link', server.api.cancelLink(code)));
     const show = (linking: Linking): void => (attempt.isClosed() ? undefined : onChange(linking));
-    const { profile, text } = server.keeper;
-    const address = new URL(`/profiles/${profile.serial}.json`, profile.origins.api).href;
+
     show({
       stage: 'waiting',
       link: formatInvitation({
-        profile: address,
-        sha256: profileHash(text),
+        ...server.keeper.reference,
         code,
         handle: self.handle,
         by: self.device,

@@ -3,12 +3,12 @@ import type { Stores } from '../storage/stores.ts';
 
 export function handoverFrom({ trust, contacts, log }: Stores): Handover {
   const { rebuilt, records } = trust.value;
-  const { blocked, nicknames, known } = contacts.value;
+  const { blocked, nicknames, known, favourites } = contacts.value;
   const { acknowledged, revoked } = log.value.own;
   return {
     version: 1,
     trust: { rebuilt, records },
-    contacts: { blocked, nicknames, known },
+    contacts: { blocked, nicknames, known, favourites },
     ownKeys: { acknowledged, revoked },
   };
 }

@@ -30,6 +30,7 @@ export function previewInvitation(pasted: string): InvitationPreview {
   const previewOf = ({ invitation, isHandleInDoubt }: FoundInvitation): InvitationPreview => ({
     server: new URL(invitation.profile).host,
     handle: invitation.handle,
+    name: invitation.name,
     isForDevice: invitation.by !== undefined,
     link: formatInvitation(invitation),
     isHandleInDoubt,

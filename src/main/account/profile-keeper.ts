@@ -1,5 +1,6 @@
 import { DAY_MS, HOUR_MS } from '../../core/durations.ts';
-import { parseProfile, type Profile } from '../../core/protocol/profile.ts';
+import type { Invitation } from '../../core/protocol/invitation.ts';
+import { parseProfile, profileHash, type Profile } from '../../core/protocol/profile.ts';
 import { updatePath, verifyUpdate } from '../../core/protocol/profile-update.ts';
 import type { Scope } from '../../core/scope.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
@@ -38,6 +39,15 @@ export class ProfileKeeper {
 
   get text(): string {
     return this.#text;
+  }
+
+  /** How an invitation names this profile. */
+  get reference(): Pick<Invitation, 'profile' | 'sha256'> {
+    const { serial, origins } = this.#profile;
+    return {
+      profile: new URL(`/profiles/${serial}.json`, origins.api).href,
+      sha256: profileHash(this.#text),
+    };
   }
 
   /** Now, and then daily. The clock is read hourly because a timer stands still while the computer sleeps. */

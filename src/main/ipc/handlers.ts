@@ -62,14 +62,32 @@ export function handlersFor(
     'contacts.remove': ({ handle }) => account().contacts.change('remove', handle),
     'contacts.block': ({ handle }) => account().contacts.change('block', handle),
     'contacts.setNickname': ({ handle, nickname }) => account().contacts.setNickname(handle, nickname),
-    'call.start': ({ handle, video }) => account().calls.place(handle, video),
+    'contacts.setFavourite': ({ handle, isFavourite }) =>
+      account().contacts.setFavourite(handle, isFavourite),
+    'account.rename': async ({ displayName }) => {
+      await account().server.api.renameSelf(displayName);
+      await account().contacts.refresh();
+    },
+    'directory.search': ({ query }) => account().contacts.search(query),
+    'team.overview': ({ query }) => account().server.api.teamOverview(query),
+    'team.invite': (invitee) => account().inviter.invite(invitee),
+    'team.copyInvitation': () => account().inviter.copy(),
+    'team.revokeInvitation': ({ id }) => account().server.api.revokeInvitation(id),
+    'team.setDisabled': ({ handle, isDisabled }) => account().server.api.setDisabled(handle, isDisabled),
+    'call.start': async ({ handle, video }) => {
+      await account().contacts.reach(handle);
+      account().calls.place(handle, video);
+    },
     'call.answer': ({ callId, video }) => allowed(account().calls.answer(callId, video)),
     'call.hangUp': ({ callId }) => dispatch(callId, { type: 'hangUp' }),
     'call.acceptKeys': ({ callId }) => dispatch(callId, { type: 'acceptKeys' }),
     'call.retry': ({ callId }) => dispatch(callId, { type: 'retry' }),
     'call.dismiss': ({ callId }) => account().calls.dismiss(callId),
     'call.hold': ({ callId, isHeld }) => account().calls.hold(callId, isHeld),
-    'call.addPerson': ({ callId, handle }) => allowed(account().calls.addPerson(callId, handle)),
+    'call.addPerson': ({ callId, handle }) =>
+      account()
+        .contacts.reach(handle)
+        .then(() => allowed(account().calls.addPerson(callId, handle))),
     'call.decideOnMember': ({ callId, handle, decision }) =>
       allowed(call(callId).media.roster.decide(handle, decision)),
     'media.prepare': ({ callId }) => call(callId).route.plan(),

@@ -13,6 +13,7 @@ import {
 import { acquaintanceSchema, nicknameSchema, trustRecordSchema } from '../../core/protocol/handover.ts';
 import { base64Schema, deviceIdSchema, handleSchema, randomIdSchema } from '../../core/protocol/names.ts';
 import { settingsSchema, type Settings } from '../../core/protocol/settings.ts';
+import { standingSchema } from '../../core/protocol/team.ts';
 import { labelProofsSchema } from '../../core/transparency/log-verifier.ts';
 import { Stored } from './stored.ts';
 import type { Vault } from './vault.ts';
@@ -41,6 +42,9 @@ const contactsSchema = versioned.extend({
   blocked: z.array(handleSchema),
   nicknames: z.array(nicknameSchema),
   known: z.array(acquaintanceSchema).optional(),
+  favourites: z.array(handleSchema).optional(),
+  /** As the server last said, so that the window looks the same while it is away. */
+  team: standingSchema.omit({ displayName: true }).optional(),
 });
 const NO_CONTACTS: z.infer<typeof contactsSchema> = { version: 1, contacts: [], blocked: [], nicknames: [] };
 

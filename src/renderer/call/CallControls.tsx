@@ -12,7 +12,7 @@ import {
 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { MAX_CALL_SIZE } from '../../core/call/member.ts';
-import type { CallView, ContactView } from '../../core/protocol/app-state.ts';
+import type { AppState, CallView } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
 import type { LocalDevices, LocalState } from '../media/local-devices.ts';
@@ -21,12 +21,12 @@ import { RoundButton } from './RoundButton.tsx';
 
 interface CallControlsProps {
   call: CallView;
-  contacts: ContactView[];
+  app: AppState;
   devices: LocalDevices;
   local: LocalState;
 }
 
-export function CallControls({ call, contacts, devices, local }: CallControlsProps): ReactNode {
+export function CallControls({ call, app, devices, local }: CallControlsProps): ReactNode {
   const [picking, setPicking] = useState<'screen' | 'person'>();
   const { id: callId, isHeld } = call;
   const [microphone, camera, screen] = [local.audio, local.video, local.screen].map(
@@ -76,9 +76,7 @@ export function CallControls({ call, contacts, devices, local }: CallControlsPro
         look="stop"
         onClick={() => tell('call.hangUp', { callId })}
       />
-      {picking === 'person' && (
-        <PersonPicker call={call} contacts={contacts} onClose={() => setPicking(undefined)} />
-      )}
+      {picking === 'person' && <PersonPicker call={call} app={app} onClose={() => setPicking(undefined)} />}
       {picking === 'screen' && (
         <ScreenPicker
           onClose={(isChosen) => {

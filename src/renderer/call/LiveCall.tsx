@@ -13,7 +13,7 @@ import { TrackPlayer } from './TrackPlayer.tsx';
 
 export function LiveCall({
   call,
-  app: { contacts, online },
+  app,
   media,
 }: {
   call: CallView;
@@ -23,6 +23,7 @@ export function LiveCall({
   const state = useObservable(media.state);
   const [layout, setLayout] = useState<Layout>('grid');
   const { local, peers } = state;
+  const { contacts, online } = app;
   const isGroup = call.members.length > 1;
   const warnings = TRACK_KINDS.flatMap((kind) =>
     local[kind].problem ? [text.call.deviceProblem[kind][local[kind].problem]] : [],
@@ -68,7 +69,7 @@ export function LiveCall({
       {local.video.track && (
         <TrackPlayer track={local.video.track} label={text.call.ownPicture} className="own-picture" />
       )}
-      <CallControls call={call} contacts={contacts} devices={media.devices} local={local} />
+      <CallControls call={call} app={app} devices={media.devices} local={local} />
     </>
   );
 }

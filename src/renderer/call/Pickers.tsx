@@ -1,10 +1,13 @@
 import { useEffect, useState, type ReactNode } from 'react';
-import type { CallView, ContactView } from '../../core/protocol/app-state.ts';
+import type { AppState, CallView } from '../../core/protocol/app-state.ts';
 import type { ScreenSource } from '../../core/protocol/ipc.ts';
 import { text } from '../../core/text/en.ts';
-import { bridge, tell } from '../bridge.ts';
+import { bridge } from '../bridge.ts';
 import { ContactList } from '../contacts/ContactList.tsx';
+import { canBeCalled, usePeople } from '../contacts/use-people.ts';
+import { useRequest } from '../use-request.ts';
 import { Dialog } from '../widgets/Dialog.tsx';
+import { FailureNote } from '../widgets/FailureNote.tsx';
 import { Field } from '../widgets/Form.tsx';
 
 export function ScreenPicker({ onClose }: { onClose: (isChosen: boolean) => void }): ReactNode {
@@ -36,27 +39,34 @@ export function ScreenPicker({ onClose }: { onClose: (isChosen: boolean) => void
 
 export function PersonPicker({
   call,
-  contacts,
+  app,
   onClose,
 }: {
   call: CallView;
-  contacts: ContactView[];
+  app: AppState;
   onClose: () => void;
 }): ReactNode {
   const [query, setQuery] = useState('');
-  const available = contacts.filter(
-    ({ handle, status }) => status === 'accepted' && !call.members.some((member) => member.handle === handle),
+  const people = usePeople(app, query);
+  const available = people.all.filter(
+    (person) => canBeCalled(person) && !call.members.some(({ handle }) => handle === person.handle),
   );
-  const add = (handle: string): void => {
-    tell('call.addPerson', { callId: call.id, handle });
-    onClose();
-  };
+  const { send, failure } = useRequest();
+  const add = (handle: string): void =>
+    void send('call.addPerson', { callId: call.id, handle }).then(({ ok }) => ok && onClose());
   return (
     <Dialog title={text.call.addTitle} onCancel={onClose}>
       <Field label={text.contacts.search} value={query} onChange={setQuery} required={false} />
       <div className="choices">
-        <ContactList contacts={available} query={query} empty={text.call.nobodyToAdd} onChoose={add} />
+        <ContactList
+          contacts={available}
+          online={people.online}
+          query={query}
+          empty={text.call.nobodyToAdd}
+          onChoose={add}
+        />
       </div>
+      <FailureNote failure={failure} />
       <div className="actions">
         <button onClick={onClose}>{text.cancel}</button>
       </div>

@@ -1,3 +1,4 @@
+import { Star } from 'lucide-react';
 import { useMemo, type ReactNode } from 'react';
 import type { ContactView } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
@@ -16,7 +17,7 @@ interface ContactListProps {
   onChoose: (handle: string) => void;
 }
 
-const RANK = { incoming: 0, accepted: 1, outgoing: 2, blocked: 3 };
+const RANK = { incoming: 0, accepted: 1, listed: 1, outgoing: 2, blocked: 3 };
 const names = new Intl.Collator();
 
 export function ContactList({
@@ -30,7 +31,10 @@ export function ContactList({
   const sorted = useMemo(
     () =>
       contacts.toSorted(
-        (a, b) => RANK[a.status] - RANK[b.status] || names.compare(a.displayName, b.displayName),
+        (a, b) =>
+          RANK[a.status] - RANK[b.status] ||
+          Number(b.isFavourite ?? false) - Number(a.isFavourite ?? false) ||
+          names.compare(a.displayName, b.displayName),
       ),
     [contacts],
   );
@@ -51,7 +55,14 @@ export function ContactList({
           isOnline={online?.includes(contact.handle)}
           onChoose={onChoose}
         >
-          {contact.status === 'accepted' && <NewcomerBadge newcomer={contact.newcomer} />}
+          {contact.isFavourite && (
+            <Star className="favourite" role="img" aria-label={text.contacts.favourite} />
+          )}
+          {/* In a directory nearly everyone is new, and their own page says so. */}
+          {(contact.status === 'accepted' ||
+            (contact.status === 'listed' && contact.newcomer?.resembles)) && (
+            <NewcomerBadge newcomer={contact.newcomer} />
+          )}
           {contact.status === 'incoming' && <span className="badge">{text.contacts.wantsToConnect}</span>}
           {contact.status === 'outgoing' && <small>{text.contacts.requested}</small>}
           {contact.status === 'blocked' && <small>{text.contacts.blocked}</small>}

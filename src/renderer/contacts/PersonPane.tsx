@@ -16,6 +16,7 @@ interface PersonPaneProps {
   handle: string;
   contacts: ContactView[];
   history: HistoryEntry[];
+  hasDirectory: boolean;
   onGone: () => void;
 }
 
@@ -38,29 +39,31 @@ function Assurance({ contact: { isVerified, trustedDevices } }: { contact: Conta
   );
 }
 
-export function PersonPane({ handle, contacts, history, onGone }: PersonPaneProps): ReactNode {
+export function PersonPane({ handle, contacts, history, hasDirectory, onGone }: PersonPaneProps): ReactNode {
   const contact = contacts.find((each) => each.handle === handle);
-  const status = contact?.status ?? 'none';
+  const status = contact?.status ?? (hasDirectory ? 'listed' : 'none');
+  // A request from before the directory needs no answer any more.
+  const isCallable = status === 'accepted' || (hasDirectory && status !== 'blocked');
+  const isFavourite = contact?.isFavourite ?? false;
   const [asking, setAsking] = useState<Question>();
   const { send, failure } = useRequest();
   const close = (): void => setAsking(undefined);
   const call = (video: boolean): void => void send('call.start', { handle, video });
   const drop = (how: 'contacts.decline' | 'contacts.remove' | 'contacts.block'): void =>
     void send(how, { handle }).then(({ ok }) => ok && onGone());
+  const all = (Object.keys(QUESTIONS) as Question[]).filter(
+    (question) => !hasDirectory || question !== 'remove',
+  );
   const questions =
-    status === 'accepted'
-      ? (Object.keys(QUESTIONS) as Question[])
-      : status === 'incoming'
-        ? (['block'] as const)
-        : [];
+    status === 'accepted' ? all : status === 'incoming' || status === 'listed' ? (['block'] as const) : [];
 
   return (
     <section className="person">
       <Portrait person={personFor(contacts, handle)} />
-      {(status === 'accepted' || status === 'incoming') && <NewcomerNote newcomer={contact?.newcomer} />}
-      {status !== 'accepted' && <p>{text.contacts.lead[status]}</p>}
+      {(isCallable || status === 'incoming') && <NewcomerNote newcomer={contact?.newcomer} />}
+      {!isCallable && status !== 'listed' && <p>{text.contacts.lead[status]}</p>}
       <div className="actions">
-        {status === 'accepted' && (
+        {isCallable && (
           <>
             <button className="primary" onClick={() => call(false)}>
               <Phone aria-hidden /> {text.call.voice}
@@ -70,7 +73,7 @@ export function PersonPane({ handle, contacts, history, onGone }: PersonPaneProp
             </button>
           </>
         )}
-        {status === 'incoming' && (
+        {status === 'incoming' && !isCallable && (
           <>
             <button onClick={() => drop('contacts.decline')}>{text.contacts.decline}</button>
             <button className="primary" onClick={() => void send('contacts.accept', { handle })}>
@@ -78,7 +81,7 @@ export function PersonPane({ handle, contacts, history, onGone }: PersonPaneProp
             </button>
           </>
         )}
-        {status === 'outgoing' && (
+        {status === 'outgoing' && !isCallable && (
           <button onClick={() => drop('contacts.remove')}>{text.contacts.withdraw}</button>
         )}
         {status === 'blocked' && (
@@ -88,10 +91,18 @@ export function PersonPane({ handle, contacts, history, onGone }: PersonPaneProp
           <button onClick={() => void send('contacts.request', { handle })}>{text.contacts.send}</button>
         )}
       </div>
-      {contact?.status === 'accepted' && <Assurance contact={contact} />}
+      {contact && isCallable && <Assurance contact={contact} />}
       <FailureNote failure={failure} />
       <CallLog calls={history.filter(({ peer }) => peer === handle)} />
       <div className="links">
+        {isCallable && (
+          <button
+            className="quiet"
+            onClick={() => void send('contacts.setFavourite', { handle, isFavourite: !isFavourite })}
+          >
+            {isFavourite ? text.contacts.unfavour : text.contacts.favour}
+          </button>
+        )}
         {questions.map((question) => (
           <button key={question} className="quiet" onClick={() => setAsking(question)}>
             {QUESTIONS[question]}

@@ -1,7 +1,7 @@
 import { ArrowLeft, Phone, UserPlus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { isOver } from '../../core/call/machine.ts';
-import type { AppState, Screen } from '../../core/protocol/app-state.ts';
+import type { AppState, ContactView, Screen } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
 import { CallScreen } from '../call/CallScreen.tsx';
@@ -12,14 +12,16 @@ import { PersonPane } from '../contacts/PersonPane.tsx';
 import { SecurityPage } from '../security/SecurityPage.tsx';
 import { SettingsPage } from '../settings/SettingsPage.tsx';
 import { useShortcut } from '../shortcuts.ts';
+import { TeamPage } from '../team/TeamPage.tsx';
 import { Banners } from './Banners.tsx';
 import { Sidebar } from './Sidebar.tsx';
 
-export type PageName = 'security' | 'settings';
+export type PageName = 'security' | 'settings' | 'team';
 export type Self = Extract<Screen, { name: 'home' }>;
 
 interface Shown {
   person?: string;
+  listed?: ContactView;
   page?: PageName;
   /** The call during which the page was opened. Any other call comes in front of it. */
   during?: string;
@@ -62,24 +64,28 @@ export function Home({ state, self }: { state: AppState; self: Self }): ReactNod
     setShown({ ...next, during: call?.id });
   };
   const add = (): void => setAdding(true);
-  useShortcut('addContact', add);
+  useShortcut(state.team.hasDirectory ? undefined : 'addContact', add);
   useShortcut('settings', () => open({ page: 'settings' }));
   const showsCall = call !== null && !(shown.page && shown.during === call.id);
 
   const pane = (): ReactNode => {
     if (shown.page === 'security') return <SecurityPage state={state} self={self} />;
-    if (shown.page === 'settings') return <SettingsPage state={state} />;
+    if (shown.page === 'settings') return <SettingsPage state={state} self={self} />;
+    if (shown.page === 'team') return <TeamPage self={self} />;
     if (shown.person)
       return (
         <PersonPane
           key={shown.person}
           handle={shown.person}
-          contacts={contacts}
+          contacts={shown.listed ? [...contacts, shown.listed] : contacts}
+          hasDirectory={state.team.hasDirectory}
           history={history}
           onGone={() => setShown({})}
         />
       );
-    return <NobodyChosen self={self} hasContacts={contacts.length > 0} onAdd={add} />;
+    return (
+      <NobodyChosen self={self} hasContacts={contacts.length > 0 || state.team.hasDirectory} onAdd={add} />
+    );
   };
 
   return (
@@ -88,7 +94,7 @@ export function Home({ state, self }: { state: AppState; self: Self }): ReactNod
         state={state}
         self={self}
         chosen={call?.peer ?? shown.person}
-        onChoose={(person) => open({ person })}
+        onChoose={(person, listed) => open({ person, listed })}
         onOpen={(page) => open({ page })}
         onAdd={add}
       />

@@ -1,10 +1,11 @@
-import { Search, Settings, Shield, UserPlus, type LucideIcon } from 'lucide-react';
+import { Search, Settings, Shield, UserPlus, Users, type LucideIcon } from 'lucide-react';
 import { useDeferredValue, useEffect, useRef, useState, type ReactNode } from 'react';
 import { unseenMissedCalls } from '../../core/call/outcome.ts';
-import type { AppState } from '../../core/protocol/app-state.ts';
+import type { AppState, ContactView } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
 import { ContactList } from '../contacts/ContactList.tsx';
+import { usePeople } from '../contacts/use-people.ts';
 import { RecentList } from '../history/RecentList.tsx';
 import { useShortcut } from '../shortcuts.ts';
 import { Avatar } from '../widgets/Avatar.tsx';
@@ -14,7 +15,8 @@ interface SidebarProps {
   state: AppState;
   self: Self;
   chosen: string | undefined;
-  onChoose: (handle: string) => void;
+  /** `listed` is set for someone who is known only from the directory. */
+  onChoose: (handle: string, listed?: ContactView) => void;
   onOpen: (page: PageName) => void;
   onAdd: () => void;
 }
@@ -48,6 +50,8 @@ export function Sidebar({ state, self, chosen, onChoose, onOpen, onAdd }: Sideba
   const search = useRef<HTMLInputElement>(null);
   useShortcut('search', () => search.current?.select());
   const status = statusOf(state);
+  const { hasDirectory, isAdmin } = state.team;
+  const people = usePeople(state, tab === 'contacts' ? query : '');
   const missed = unseenMissedCalls(state);
   const newestMissed = missed[0]?.startedAt;
   useEffect(() => {
@@ -68,7 +72,8 @@ export function Sidebar({ state, self, chosen, onChoose, onOpen, onAdd }: Sideba
             onChange={(event) => setTyped(event.target.value)}
           />
         </label>
-        <IconButton icon={UserPlus} label={text.contacts.add} onClick={onAdd} />
+        {!hasDirectory && <IconButton icon={UserPlus} label={text.contacts.add} onClick={onAdd} />}
+        {isAdmin && <IconButton icon={Users} label={text.team.title} onClick={() => onOpen('team')} />}
       </div>
       <div className="segments">
         {(['contacts', 'history'] as const).map((name) => (
@@ -83,15 +88,24 @@ export function Sidebar({ state, self, chosen, onChoose, onOpen, onAdd }: Sideba
       <nav aria-label={text[tab].tab}>
         {tab === 'contacts' ? (
           <ContactList
-            contacts={state.contacts}
-            online={status === 'offline' ? [] : state.online}
+            contacts={people.all}
+            online={status === 'offline' ? [] : people.online}
             query={query}
-            empty={text.contacts.none}
+            empty={hasDirectory ? text.directory.empty : text.contacts.none}
             chosen={chosen}
-            onChoose={onChoose}
+            onChoose={(handle) =>
+              onChoose(
+                handle,
+                people.all.find((each) => each.handle === handle && each.status === 'listed'),
+              )
+            }
           />
         ) : (
           <RecentList history={state.history} contacts={state.contacts} query={query} onChoose={onChoose} />
+        )}
+        {tab === 'contacts' && people.hasMore && <p className="hint">{text.directory.more}</p>}
+        {tab === 'contacts' && people.isUnreachable && query && (
+          <p className="hint">{text.directory.unreachable}</p>
         )}
       </nav>
       <footer className="row">

@@ -1,20 +1,42 @@
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import type { AppState } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
+import type { Self } from '../home/Home.tsx';
 import { describeShortcut, SHORTCUTS, type ShortcutName } from '../shortcuts.ts';
 import { useRequest } from '../use-request.ts';
 import { FailureNote } from '../widgets/FailureNote.tsx';
+import { Rename } from '../widgets/Rename.tsx';
 import { About } from './About.tsx';
 import { DeviceSettings } from './DeviceSettings.tsx';
 
 type Toggle = keyof typeof text.settings.toggle;
 
-export function SettingsPage({ state }: { state: AppState }): ReactNode {
+export function SettingsPage({ state, self }: { state: AppState; self: Self }): ReactNode {
+  const [isRenaming, setIsRenaming] = useState(false);
   const { settings } = state;
   const { send, failure } = useRequest();
   return (
     <section className="page">
       <h1>{text.settings.title}</h1>
+      <h2>{text.settings.you}</h2>
+      <ul className="card">
+        <li className="setting">
+          <span>
+            <bdi>{self.displayName}</bdi>
+            <small>@{self.handle}</small>
+          </span>
+          <button onClick={() => setIsRenaming(true)}>{text.settings.changeName}</button>
+        </li>
+      </ul>
+      {isRenaming && (
+        <Rename
+          label={text.join.displayName}
+          current={self.displayName}
+          save={(request, displayName) => request('account.rename', { displayName })}
+          onClose={() => setIsRenaming(false)}
+        />
+      )}
+
       <h2>{text.settings.devices}</h2>
       <DeviceSettings settings={settings} />
       <h2>{text.settings.calls}</h2>

@@ -1,6 +1,7 @@
 import { PhoneCall, Server } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { Leftover, Linking } from '../../core/protocol/app-state.ts';
+import { handleFor } from '../../core/protocol/handle.ts';
 import type { InvitationPreview } from '../../core/protocol/ipc.ts';
 import { MAX_PASTED_LENGTH } from '../../core/protocol/pasted-links.ts';
 import { text } from '../../core/text/en.ts';
@@ -24,7 +25,11 @@ function ChooseInvitation({
       <p>{text.join.chooseLead}</p>
       {choices.map((choice, position) => (
         <button key={choice.link} type="button" onClick={() => onChoose({ ...choice, others: undefined })}>
-          {text.join.choice(position + 1, choice.server, choice.handle)}
+          {text.join.choice(
+            position + 1,
+            choice.server,
+            choice.name ?? (choice.handle && `@${choice.handle}`),
+          )}
         </button>
       ))}
       <div className="actions">
@@ -77,8 +82,8 @@ function PasteInvitation({
 }
 
 function ConfirmServer({ invitation, onBack }: { invitation: Invitation; onBack: () => void }): ReactNode {
-  const [displayName, setDisplayName] = useState('');
-  const [handle, setHandle] = useState(invitation.handle ?? '');
+  const [displayName, setDisplayName] = useState(invitation.name ?? '');
+  const [handle, setHandle] = useState(invitation.handle ?? handleFor(invitation.name ?? ''));
   const { send, busy, failure } = useRequest();
   return (
     <Form onSubmit={() => send('invitation.accept', { link: invitation.link, handle, displayName })}>

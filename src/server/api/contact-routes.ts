@@ -1,26 +1,41 @@
 import type { FastifyInstance, RouteHandlerMethod } from 'fastify';
+import { z } from 'zod';
 import { parseValue } from '../../core/parse.ts';
-import { contactRequestSchema, type Contact } from '../../core/protocol/api.ts';
+import { contactListSchema, contactRequestSchema } from '../../core/protocol/api.ts';
 import type { Services } from '../services.ts';
 import {
   acceptContact,
   blockContact,
+  blockersOf,
   declineContact,
   listContacts,
   removeContact,
   requestContact,
 } from '../store/contacts.ts';
-import { lockAccounts } from '../store/accounts.ts';
+import { lockAccounts, requireAccount } from '../store/accounts.ts';
 import type { Database } from '../store/schema.ts';
 import { callerOf, perMinute } from './access.ts';
 
 type Change = (db: Database, owner: string, peer: string) => Promise<void>;
 
-export function contactRoutes(app: FastifyInstance, { db, bus }: Services): void {
-  async function listFor(owner: string): Promise<{ contacts: Contact[]; online: string[] }> {
-    const contacts = await listContacts(db, owner);
-    const online = contacts.filter(({ handle, status }) => status === 'accepted' && bus.online.has(handle));
-    return { contacts, online: online.map(({ handle }) => handle) };
+export function contactRoutes(app: FastifyInstance, { db, bus, directory }: Services): void {
+  const hasDirectory = (): boolean => directory.config.directory ?? false;
+
+  async function listFor(owner: string): Promise<z.infer<typeof contactListSchema>> {
+    const [contacts, account] = await Promise.all([listContacts(db, owner), requireAccount(db, owner)]);
+    const online = contacts
+      .filter(({ handle, status }) => status === 'accepted' && bus.online.has(handle))
+      .map(({ handle }) => handle);
+    const blockers = await blockersOf(db, owner, online);
+    return {
+      contacts,
+      online: online.filter((handle) => !blockers.has(handle)),
+      self: {
+        displayName: account.display_name,
+        hasDirectory: hasDirectory(),
+        isAdmin: account.admin_since !== null,
+      },
+    };
   }
 
   const applying =
@@ -38,7 +53,11 @@ export function contactRoutes(app: FastifyInstance, { db, bus }: Services): void
 
   app.get('/api/contacts', (request) => listFor(callerOf(request).handle));
   // The handle travels in the body: ".." is a valid handle, and no URL path can carry it.
-  app.post('/api/contacts/request', perMinute(60), applying(requestContact));
+  app.post(
+    '/api/contacts/request',
+    perMinute(60),
+    applying((...people) => requestContact(...people, hasDirectory())),
+  );
   app.post('/api/contacts/accept', applying(acceptContact));
   app.post('/api/contacts/decline', applying(declineContact));
   app.post('/api/contacts/block', perMinute(60), applying(blockContact));

@@ -21,9 +21,14 @@ export async function relay(
   if (from.handle !== sender.handle || from.device !== sender.device)
     throw new InvalidInput('the message names another sender');
   if (destination !== destinationOf(to)) throw new InvalidInput('the destination is not the addressee');
-  if ((await statusBetween(db, sender.handle, to.handle)) !== 'accepted') {
+  const standing = await statusBetween(db, to.handle, sender.handle);
+  if (standing !== 'accepted') {
+    // With a directory, the blocked can still press Call. It must look like any call that nobody answers.
+    const isShunned =
+      standing === 'blocked' && (await statusBetween(db, sender.handle, to.handle)) === 'accepted';
     const members = (await everInCall(db, callId)).map(({ handle }) => handle);
     if (routing.body.type === 'invite' || !members.includes(sender.handle) || !members.includes(to.handle)) {
+      if (isShunned) return;
       throw new InvalidInput('you can reach only your contacts and the members of your call');
     }
   }

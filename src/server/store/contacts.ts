@@ -1,5 +1,5 @@
 import { ApiError, publicKeyHash, type Contact } from '../../core/protocol/api.ts';
-import { findAccount } from './accounts.ts';
+import { findAccount, requireAccount } from './accounts.ts';
 import type { Database } from './schema.ts';
 
 type Status = Contact['status'];
@@ -62,10 +62,36 @@ export async function listContacts(db: Database, owner: string): Promise<Contact
   return [...contacts.values()];
 }
 
-/** Two people who ask for each other become contacts. */
-export async function requestContact(db: Database, owner: string, peer: string): Promise<void> {
+/** Those who have blocked this person. To them, those people only ever look offline. */
+export async function blockersOf(
+  db: Database,
+  handle: string,
+  among: readonly string[],
+): Promise<Set<string>> {
+  const blockers = new Set<string>();
+  for (let at = 0; at < among.length; at += 1000) {
+    const rows = await db
+      .selectFrom('contacts')
+      .select('owner')
+      .where('owner', 'in', among.slice(at, at + 1000))
+      .where('peer', '=', handle)
+      .where('status', '=', 'blocked')
+      .execute();
+    for (const { owner } of rows) blockers.add(owner);
+  }
+  return blockers;
+}
+
+/** Two people who ask for each other become contacts. With a directory, so do any two. */
+export async function requestContact(
+  db: Database,
+  owner: string,
+  peer: string,
+  hasDirectory = false,
+): Promise<void> {
   if (owner === peer) throw new ApiError('badRequest', 'you cannot add yourself');
-  if (!(await findAccount(db, peer))) throw new ApiError('unknownHandle', 'nobody has this handle');
+  await requireAccount(db, peer);
+  if (hasDirectory) return setStatus(db, owner, peer, 'accepted');
   const status = await statusBetween(db, owner, peer);
   const pending = await db
     .selectFrom('contacts')

@@ -63,4 +63,12 @@ export const MIGRATIONS: Record<string, Migration> = {
     'alter table device_links add column handover text',
     'alter table call_members add column answered_at bigint',
   ),
+  '004-team': statements(
+    'alter table accounts add column admin_since bigint',
+    'alter table accounts add column removed_at bigint',
+    'alter table invitations add column name text',
+    'alter table invitations add column reserved_handle text',
+    'alter table invitations add column email text',
+    'create index invitations_by_reserved_handle on invitations (reserved_handle)',
+  ),
 };

@@ -3,13 +3,26 @@ import type { Contact } from '../../core/protocol/api.ts';
 
 /** Times are milliseconds since 1970. Codes and tokens are stored as SHA-256 only. */
 export interface Tables {
-  invitations: { code_hash: string; expires_at: number; used_by: string | null; handle: string | null };
+  invitations: {
+    code_hash: string;
+    expires_at: number;
+    used_by: string | null;
+    /** The account that was reset. */
+    handle: string | null;
+    name: string | null;
+    /** Nobody else can take it while the invitation is open. */
+    reserved_handle: string | null;
+    email: string | null;
+  };
   accounts: {
     handle: string;
     display_name: string;
     device_label_proof: Uint8Array;
     revoked_label_proof: Uint8Array;
     disabled_at: number | null;
+    admin_since: number | null;
+    /** The row stays, so that the handle is never given to someone else. */
+    removed_at: number | null;
     created_at: number;
   };
   devices: {
