@@ -9,7 +9,7 @@ FROM node:24-bookworm-slim
 RUN apt-get update \
   && apt-get install -y --no-install-recommends janus ca-certificates \
   && rm -rf /var/lib/apt/lists/* \
-  && install -d -o node -m 700 /data
+  && install -d -o node -m 700 /data /offline
 WORKDIR /opt/pinline
 COPY --from=build /opt/pinline/package.json ./
 COPY --from=build /opt/pinline/bin bin

@@ -30,8 +30,11 @@ async function buildUnlessCurrent(target: string, args: string[]): Promise<void>
   await writeFile(stamp, hash);
 }
 
+export const buildCommandLine = (): Promise<void> =>
+  buildUnlessCurrent('cli', [TOOLS.vite, 'build', '--config', 'vite.cli.config.ts']);
+
 /** Builds the command line and one channel of the app into `out/`. */
 export async function build(channel: string): Promise<void> {
-  await buildUnlessCurrent('cli', [TOOLS.vite, 'build', '--config', 'vite.cli.config.ts']);
+  await buildCommandLine();
   await buildUnlessCurrent(channel, [TOOLS.electronVite, 'build', '--mode', channel]);
 }

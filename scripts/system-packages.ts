@@ -24,10 +24,11 @@ const FOR_TESTS = [
     'nats-server',
     'socat',
   ],
+  ...['nginx', 'libnginx-mod-stream'],
   // What the test deb depends on: it is installed where there is no network.
   ...['libnotify4', 'xdg-utils', 'libglib2.0-bin'],
 ];
-const PACKAGES = { demo: FOR_DEMO, tests: FOR_TESTS };
+const PACKAGES = { server: ['janus'], demo: FOR_DEMO, tests: FOR_TESTS };
 
 const COSTS: Record<string, string> = {
   janus: 'calls between two people work, and group calls do not',
@@ -65,7 +66,7 @@ done
 echo "step Downloading and unpacking, which can take some minutes…"
 apt-get install -y -q --no-install-recommends -o DPkg::Lock::Timeout=300 $packages >&2
 for name in $packages; do
-  case $name in janus | coturn | postgresql | nats-server)
+  case $name in janus | coturn | postgresql | nats-server | nginx)
     systemctl disable --now "$name" >&2 || update-rc.d "$name" disable >&2 || true
   esac
 done

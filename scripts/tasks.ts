@@ -6,7 +6,7 @@ import { runIsolated } from '../src/demo/namespace.ts';
 import { appScript, PROJECT_ROOT } from '../src/demo/project.ts';
 import { ensureRuntime, FALLBACK_NOTICE } from '../src/demo/runtime.ts';
 import { requireSandbox } from '../src/demo/sandbox.ts';
-import { build } from './build.ts';
+import { build, buildCommandLine } from './build.ts';
 import { buildReleased } from './released.ts';
 import { installSystemPackages } from './system-packages.ts';
 import { TOOLS } from './tools.ts';
@@ -45,6 +45,11 @@ async function benchmark(script: string, args: string[]): Promise<number> {
 const TASKS: Record<string, Task> = {
   async setup() {
     await setUp('tests');
+    return 0;
+  },
+  async 'setup-server'() {
+    await installSystemPackages('server');
+    await buildCommandLine();
     return 0;
   },
   async build([channel = 'production']) {

@@ -28,6 +28,12 @@ export function defineCommands(program: Command): void {
     )
     .action(lazily(() => import('./pin.ts')));
 
+  program
+    .command('approve <request>')
+    .description("sign a server's request for a change, on the machine that has the offline keys")
+    .requiredOption('--offline <dir>', 'the offline folder')
+    .requiredOption('--out <file>', 'a new file for the approval')
+    .action(lazily(() => import('./approve.ts')));
   for (const define of [
     serverCommands,
     profileCommands,

@@ -1,9 +1,13 @@
 import { Command, CommanderError } from 'commander';
+import { version } from '../../package.json';
 import { messageOf } from '../core/parse.ts';
 import { Refused } from '../core/refused.ts';
 import { defineCommands } from './commands.ts';
 
-const program = new Command('pinline').description('Private calls on your own server.').exitOverride();
+const program = new Command('pinline')
+  .description('Private calls on your own server.')
+  .version(version)
+  .exitOverride();
 defineCommands(program);
 
 // A reader that stops early, such as `head`, is no error.

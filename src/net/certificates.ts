@@ -33,6 +33,7 @@ export const subjectOf = (certificate: X509Certificate): string =>
 
 export const linkOf = (certificate: X509Certificate): ChainLink => ({
   subject: subjectOf(certificate),
+  begins: Date.parse(certificate.validFrom),
   expires: Date.parse(certificate.validTo),
   key: encodingsOf(certificate.publicKey),
   pem: certificate.toString(),

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { open, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { lchown, stat, open, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { InvalidInput } from '../core/parse.ts';
 
@@ -16,10 +16,18 @@ export async function readIfPresent(path: string): Promise<Buffer | undefined> {
   }
 }
 
+/** Root often runs a command in a folder of the service's user, who must be able to read what it leaves there. */
+export async function matchOwnerOfFolder(path: string): Promise<void> {
+  if (process.getuid?.() !== 0) return;
+  const { uid, gid } = await stat(dirname(path));
+  if (uid !== 0) await lchown(path, uid, gid);
+}
+
 async function syncFile(path: string, flags: string, content?: string | Uint8Array): Promise<void> {
   const file = await open(path, flags, 0o600);
   try {
     if (content !== undefined) await file.writeFile(content);
+    if (flags === 'wx') await matchOwnerOfFolder(path);
     await file.sync();
   } finally {
     await file.close();

@@ -12,7 +12,10 @@ const BASE64 = /^(?:[A-Za-z0-9+/]{4})+(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$
 const ASN1_SEQUENCE = 0x30;
 
 /** The DER objects in a file: its PEM blocks, however they are indented or surrounded, or else the file itself. */
-export function derBlocksIn(bytes: Buffer): DerBlock[] {
+export function derBlocksIn(
+  bytes: Buffer,
+  whenEncrypted = 'give its certificate or public key instead',
+): DerBlock[] {
   // Text around the blocks may be in any code page. A key pasted from JSON has "\n" for its line ends.
   const text = decodeTextFile(bytes, { lossy: true }).replace(/(?:\\r)?\\n/g, ' ');
   const starts = [...text.matchAll(/-----BEGIN ([A-Z0-9 ]+)-----/g)];
@@ -33,9 +36,7 @@ export function derBlocksIn(bytes: Buffer): DerBlock[] {
     if (end < 0)
       throw new InvalidInput(`line ${line}: the ${label} has no END line; the file may be cut short`);
     if (label.startsWith('ENCRYPTED') || rest.slice(0, end).includes('ENCRYPTED\n')) {
-      throw new InvalidInput(
-        `line ${line}: the key is encrypted; give its certificate or public key instead`,
-      );
+      throw new InvalidInput(`line ${line}: the key is encrypted; ${whenEncrypted}`);
     }
     // ">" is what a quoted mail puts before each line.
     const body = rest.slice(0, end).replace(/[\s>]/g, '');

@@ -63,3 +63,21 @@ export function checkedBy<T extends { password: string }>(
     ? candidate
     : undefined;
 }
+
+/** A connectivity check as an ICE agent sends it (RFC 8445, section 7.2.2), with the checksum that Janus asks for. */
+export function iceCheck(
+  { ufrag, password }: { ufrag: string; password: string },
+  ownUfrag: string,
+  crc32: (bytes: Buffer) => number,
+): Buffer {
+  const [priority, controlling] = [stunField(0x24, Buffer.alloc(4, 1)), stunField(0x802a, Buffer.alloc(8))];
+  const message = encodeStun(
+    BINDING_REQUEST,
+    [stunField(STUN_USERNAME, Buffer.from(`${ufrag}:${ownUfrag}`)), priority, controlling],
+    password,
+  );
+  message.writeUInt16BE(message.length - HEADER_BYTES + 8, 2);
+  const sum = Buffer.alloc(4);
+  sum.writeUInt32BE((crc32(message) ^ 0x5354554e) >>> 0);
+  return Buffer.concat([message, stunField(0x8028, sum)]);
+}

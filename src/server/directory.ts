@@ -4,20 +4,19 @@ import { isIP } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
-import { InvalidInput, parseJson } from '../core/parse.ts';
+import { InvalidInput } from '../core/parse.ts';
 import { hostForUrl, hostSchema } from '../core/pinning/host.ts';
 import { pinSetSchema } from '../core/pinning/pin-set.ts';
 import { base64Schema } from '../core/protocol/names.ts';
 import { turnUrlSchema } from '../core/protocol/call-route.ts';
 import { witnessKeySchema } from '../core/protocol/profile.ts';
-import { decodeTextFile } from '../core/text-file.ts';
-import { readUserFile } from '../node/user-file.ts';
+import { readUserJson } from '../node/user-json.ts';
 
 const portSchema = z.int().min(1).max(65535);
 
 export const postgresUrlSchema = z.string().regex(/^postgres(ql)?:\/\//, 'not a postgres:// address');
 
-const configSchema = z.strictObject({
+export const configSchema = z.strictObject({
   version: z.literal(1),
   host: hostSchema,
   port: portSchema,
@@ -26,6 +25,13 @@ const configSchema = z.strictObject({
   postgres: postgresUrlSchema.optional(),
   nats: z.strictObject({ servers: z.array(z.string()).min(1), token: z.string().optional() }).optional(),
   metrics: z.strictObject({ address: z.string().optional(), port: portSchema }).optional(),
+  /** Ports that the server has moved from, and still answers on, for apps that have yet to learn of the move. */
+  formerPorts: z.array(portSchema).max(8).optional(),
+  /** TCP proxies that begin each connection with a PROXY protocol header. */
+  proxies: z
+    .array(z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()], 'not an IP address or range'))
+    .max(32)
+    .optional(),
   /** For a server behind a port forward. */
   listen: z.strictObject({ address: z.string().optional(), port: portSchema.optional() }).optional(),
   /** The operator's own certificate chain and key. Without them, the private CA issues. */
@@ -64,7 +70,7 @@ const configSchema = z.strictObject({
 });
 export type ServerConfig = z.infer<typeof configSchema>;
 
-const secretsSchema = z.object({
+export const secretsSchema = z.object({
   version: z.literal(1),
   logOrigin: z.string(),
   logKeys: z.array(base64Schema(32)).min(1),
@@ -82,6 +88,9 @@ const FILES = {
   profiles: 'profiles',
   releases: 'releases',
   janus: 'janus',
+  root: '.',
+  pending: 'pending-change.json',
+  journal: 'unfinished-change.json',
 };
 export type ServerPaths = Record<keyof typeof FILES, string>;
 
@@ -106,10 +115,18 @@ export async function openServerDirectory(dir: string): Promise<ServerDirectory>
   }
   return {
     paths,
-    config: await readUserFile(paths.config, (bytes) => parseJson(configSchema, decodeTextFile(bytes))),
-    secrets: await readUserFile(paths.secrets, (bytes) => parseJson(secretsSchema, decodeTextFile(bytes))),
+    config: await readUserJson(paths.config, configSchema),
+    secrets: await readUserJson(paths.secrets, secretsSchema),
   };
 }
+
+/** The operator's own certificate and key. Paths that are not absolute start at the server's folder. */
+export const ownTlsFiles = ({ config: { tls }, paths }: ServerDirectory): ServerConfig['tls'] =>
+  tls && { certificate: tlsPath(paths, tls.certificate), key: tlsPath(paths, tls.key) };
+
+/** Release 0.1.0 started them at the working directory, which still counts where the server's folder has no such file. */
+const tlsPath = ({ root }: ServerPaths, path: string): string =>
+  existsSync(resolve(root, path)) || !existsSync(path) ? resolve(root, path) : resolve(path);
 
 /** The random part keeps a new log from being mistaken for an earlier one on the same host. */
 export const newLogOrigin = (host: string): string => `${host}/kt/${randomBytes(4).toString('hex')}`;

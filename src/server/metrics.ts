@@ -10,6 +10,7 @@ export async function serveMetrics(
   web: FastifyInstance<Server>,
   { sockets, log, publisher }: Services,
   { address = '127.0.0.1', port }: { address?: string; port: number },
+  certificates?: { hasAlarm: boolean },
 ): Promise<AsyncDisposable> {
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });
@@ -31,6 +32,9 @@ export async function serveMetrics(
   );
   gauge('pinline_log_halted', '1 when the log has stopped appending', async () =>
     Number((await log.haltReason()) !== undefined),
+  );
+  gauge('pinline_certificate_refused', '1 when apps would refuse the newest certificate on disk', () =>
+    Number(certificates?.hasAlarm ?? false),
   );
   const labelNames = ['route', 'status'];
   const requests = new Histogram({

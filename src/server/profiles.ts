@@ -1,7 +1,7 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseProfile } from '../core/protocol/profile.ts';
-import { verifyUpdate } from '../core/protocol/profile-update.ts';
+import { tidyNote, verifyUpdate } from '../core/protocol/profile-update.ts';
 import { replaceFile } from '../node/files.ts';
 import type { ServerPaths } from './directory.ts';
 
@@ -20,7 +20,7 @@ export async function latestProfile(paths: ServerPaths): Promise<{ serial: numbe
 export async function publishUpdate(paths: ServerPaths, update: string): Promise<number> {
   const text = verifyUpdate(update, (await latestProfile(paths)).text);
   const { serial } = parseProfile(text);
-  await replaceFile(join(paths.profiles, `${serial}.signed`), `${update.trim()}\n`);
+  await replaceFile(join(paths.profiles, `${serial}.signed`), tidyNote(update));
   await replaceFile(profilePath(paths, serial), text);
   return serial;
 }

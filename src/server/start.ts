@@ -1,13 +1,23 @@
 import type { Logger } from 'pino';
 import { claimPort } from '../node/free-port.ts';
-import { listenAddressOf, openServerDirectory, originOf, type ServerDirectory } from './directory.ts';
+import { finishInterruptedChange } from './change/journal.ts';
+import {
+  listenAddressOf,
+  openServerDirectory,
+  originOf,
+  pathsIn,
+  type ServerDirectory,
+} from './directory.ts';
+import { FurtherPorts } from './further-ports.ts';
+import { followSettings } from './live-settings.ts';
 import { KeyLog } from './log/key-log.ts';
 import { Publisher } from './log/publisher.ts';
 import { usableJanus } from './media/janus-config.ts';
 import type { JanusHost } from './media/janus-host.ts';
 import { JanusProcess } from './media/janus-process.ts';
 import { Rooms } from './media/rooms.ts';
-import { currentCertificate, watchCertificate } from './pki/served-certificate.ts';
+import { CertificateWatch } from './pki/served-certificate.ts';
+import { acceptProxyHeaders } from './proxy-protocol.ts';
 import { Sockets } from './sockets.ts';
 import { LocalBroker, type Broker } from './stomp/broker.ts';
 import { Bus } from './stomp/bus.ts';
@@ -46,6 +56,7 @@ async function brokerFor(
 
 /** `port` is for several nodes that share one folder on one machine. */
 export async function startServer(dir: string, logger: Logger, port?: number): Promise<RunningServer> {
+  await finishInterruptedChange(pathsIn(dir));
   const directory = await openServerDirectory(dir);
   const { config, secrets } = directory;
   await using opened = new AsyncDisposableStack();
@@ -66,18 +77,18 @@ export async function startServer(dir: string, logger: Logger, port?: number): P
     rooms: hosts.length > 0 ? new Rooms(hosts, db, broker) : undefined,
   };
 
-  const certificate = await currentCertificate(directory);
-  const web = await buildWebServer(services, certificate, logger);
+  const halted = await services.log.haltReason();
+  if (halted)
+    logger.error(`nobody can join, link or be revoked, because the key log has stopped appending: ${halted}`);
+  const certificates = opened.use(new CertificateWatch(directory, logger));
+  const web = await buildWebServer(services, await certificates.look(), logger);
   if (config.metrics)
-    opened.use(await (await import('./metrics.ts')).serveMetrics(web, services, config.metrics));
-  opened.use(
-    watchCertificate(
-      directory,
-      certificate,
-      (next) => web.server.setSecureContext(tlsOptionsFor(next)),
-      logger,
-    ),
-  );
+    opened.use(
+      await (await import('./metrics.ts')).serveMetrics(web, services, config.metrics, certificates),
+    );
+  certificates.follow((next) => web.server.setSecureContext(tlsOptionsFor(next)));
+  if (config.proxies) acceptProxyHeaders(web.server, config.proxies);
+
   const connections = new Set<{ destroy(): void }>();
   web.server.on('connection', (connection) =>
     connections.add(connection.once('close', () => connections.delete(connection))),
@@ -92,6 +103,20 @@ export async function startServer(dir: string, logger: Logger, port?: number): P
     await web.close();
   });
   await web.listen(address);
+
+  const further = opened.use(new FurtherPorts(web.server, address));
+  const openPorts = (): Promise<void> => {
+    const { listen, formerPorts = [] } = directory.config;
+    // Behind a forward or a balancer, the ports that apps use are somebody else's.
+    return further.listenOn((port ?? listen?.port) ? [] : [directory.config.port, ...formerPorts]);
+  };
+  await openPorts();
+  const useSettings = async (): Promise<void> => {
+    services.log.useKeysOf(directory.secrets);
+    await publisher.readSettings();
+    await Promise.all([publisher.catchUp(), openPorts()]);
+  };
+  opened.use(followSettings(directory, useSettings, logger));
 
   const running = opened.move();
   return { url: originOf(config), stop: () => running.disposeAsync() };

@@ -25,6 +25,7 @@ import { releaseRoutes } from './api/release-routes.ts';
 import { teamRoutes } from './api/team-routes.ts';
 import { logRoutes } from './log/routes.ts';
 import { janusGateway } from './media/gateway.ts';
+import { mediaCheck } from './media/media-check.ts';
 import { peerRelay } from './media/peer-relay.ts';
 import type { Credential } from './pki/issue.ts';
 import { treeSize } from './log/tree-store.ts';
@@ -75,6 +76,7 @@ function addRoutes(app: FastifyInstance, services: Services): void {
     logRoutes,
     janusGateway,
     peerRelay,
+    mediaCheck,
   ]) {
     routes(app, services);
   }

@@ -1,13 +1,13 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { parseJson } from '../core/parse.ts';
 import { base64Schema } from '../core/protocol/names.ts';
 import { decodeTextFile } from '../core/text-file.ts';
 import type { NoteSigner } from '../core/transparency/note.ts';
 import { createFile, formatJson, replaceFile } from '../node/files.ts';
 import { createSigningKey, readSigningKey } from '../node/signing-key.ts';
 import { readUserFile } from '../node/user-file.ts';
+import { parseUserJson } from '../node/user-json.ts';
 
 const logsSchema = z.object({
   version: z.literal(1),
@@ -48,7 +48,7 @@ export class WitnessFolder {
   }
 
   logs(): Promise<Log[]> {
-    return readUserFile(this.#path('logs'), (bytes) => parseJson(logsSchema, decodeTextFile(bytes)).logs);
+    return readUserFile(this.#path('logs'), (bytes) => parseUserJson(logsSchema, decodeTextFile(bytes)).logs);
   }
 
   async addLog(log: Log): Promise<void> {
@@ -57,7 +57,10 @@ export class WitnessFolder {
   }
 
   trees(): Promise<Tree[]> {
-    return readUserFile(this.#path('trees'), (bytes) => parseJson(treesSchema, decodeTextFile(bytes)).trees);
+    return readUserFile(
+      this.#path('trees'),
+      (bytes) => parseUserJson(treesSchema, decodeTextFile(bytes)).trees,
+    );
   }
 
   saveTrees(trees: Tree[]): Promise<void> {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import { equalBytes, fromBase64, toBase64, toHex } from '../../core/bytes.ts';
-import { InvalidInput, messageOf, parseJson } from '../../core/parse.ts';
+import { InvalidInput, messageOf } from '../../core/parse.ts';
 import { base64Schema, typedHandleSchema } from '../../core/protocol/names.ts';
 import { logTrustOf } from '../../core/protocol/profile.ts';
 import { Refused } from '../../core/refused.ts';
@@ -20,6 +20,7 @@ import { httpRequest } from '../../net/http-request.ts';
 import { PinnedAgent } from '../../net/pinned-agent.ts';
 import { formatJson, replaceFile } from '../../node/files.ts';
 import { readUserFile } from '../../node/user-file.ts';
+import { parseUserJson } from '../../node/user-json.ts';
 import { dialerFor } from '../shared/live-verdict.ts';
 import { parseOption } from '../shared/option.ts';
 import { readProfile } from '../shared/profile-files.ts';
@@ -44,13 +45,15 @@ async function labelsFrom({ handle, labels }: Options, verifier: LogVerifier): P
   if (handle === undefined) return undefined;
   if (labels === undefined)
     throw new InvalidInput('--handle needs --labels, the output of "pinline server labels"');
-  const proofs = await readUserFile(labels, (bytes) => parseJson(labelProofsSchema, decodeTextFile(bytes)));
+  const proofs = await readUserFile(labels, (bytes) =>
+    parseUserJson(labelProofsSchema, decodeTextFile(bytes)),
+  );
   return verifier.labels(parseOption('--handle', typedHandleSchema, handle), proofs);
 }
 
 async function compareWithLastAudit(path: string, signed: SignedCheckpoint, tree: TileTree): Promise<string> {
   if (!existsSync(path)) return 'first audit';
-  const last = await readUserFile(path, (bytes) => parseJson(stateSchema, decodeTextFile(bytes)));
+  const last = await readUserFile(path, (bytes) => parseUserJson(stateSchema, decodeTextFile(bytes)));
   if (last.origin !== signed.origin)
     throw new ProofError('unknownOrigin', `${path} is the audit of another log`);
   if (await tree.extends({ size: BigInt(last.size), root: fromBase64(last.root) }))

@@ -1,5 +1,5 @@
 import { equalBytes, fromBase64, tryBase64 } from '../../core/bytes.ts';
-import { InvalidInput, parseJson } from '../../core/parse.ts';
+import { InvalidInput } from '../../core/parse.ts';
 import { base64Schema, typedHandleSchema } from '../../core/protocol/names.ts';
 import { decodeTextFile } from '../../core/text-file.ts';
 
@@ -12,6 +12,7 @@ import {
 } from '../../core/transparency/note.ts';
 import { parseTlogProof } from '../../core/transparency/tlog-proof.ts';
 import { readUserFile } from '../../node/user-file.ts';
+import { parseUserJson } from '../../node/user-json.ts';
 import { parseOption, readOption } from '../shared/option.ts';
 
 interface Options {
@@ -43,7 +44,7 @@ export async function run(file: string, options: Options): Promise<void> {
     tryBase64(options.logKey.trim(), 32) ??
     readOption('--log-key', () => parseVerifierKey(options.logKey.trim()));
   const owner = ownerFrom(options);
-  const entry = await readUserFile(file, (bytes) => parseJson(keyEntrySchema, decodeTextFile(bytes)));
+  const entry = await readUserFile(file, (bytes) => parseUserJson(keyEntrySchema, decodeTextFile(bytes)));
   const keys = logKey instanceof Uint8Array ? namedFromNote(logKey, entry) : [logKey];
   verifyKeyEntry(entry, { origin: options.origin ?? keys[0]?.name ?? '', keys }, owner);
   console.log('ok');

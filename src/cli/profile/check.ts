@@ -2,8 +2,8 @@ import { adviseOn } from '../../core/pinning/advice.ts';
 import { hostOf } from '../../core/pinning/host.ts';
 import type { Profile } from '../../core/protocol/profile.ts';
 import { livePath } from '../shared/live-verdict.ts';
-import { readProfile } from '../shared/profile-files.ts';
 import { Refused } from '../../core/refused.ts';
+import { readDraft } from '../shared/profile-files.ts';
 
 const noBackupPin = (host: string): Refused =>
   new Refused(
@@ -30,5 +30,5 @@ export async function checkProfile(profile: Profile, connectTo: string | undefin
 }
 
 export async function run(file: string, { connectTo }: { connectTo?: string }): Promise<void> {
-  console.log(['ok', ...(await checkProfile(await readProfile(file), connectTo))].join('\n'));
+  console.log(['ok', ...(await checkProfile(await readDraft(file), connectTo))].join('\n'));
 }

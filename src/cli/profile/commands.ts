@@ -19,7 +19,8 @@ export function profileCommands(program: Command): void {
     .option('--log-origin <name>', 'name a new log')
     .option('--log-key <key>', "set the log's verifier keys", repeated)
     .option('--signing-key <key>', 'set the keys that may sign the next profile', repeated)
-    .option('--witness <key>', 'set the witnesses', repeated)
+    .option('--witness <key>', 'add a witness', repeated)
+    .option('--remove-witness <key>', 'drop a witness', repeated)
     .option('--quorum <count>', 'how many witnesses must cosign')
     .option('--name <name>', "the server's name")
     .action(lazily(() => import('./edit.ts')));

@@ -4,11 +4,11 @@ import { hostSchema } from '../../core/pinning/host.ts';
 import { isPinnedBy } from '../../core/pinning/pin.ts';
 import { covers } from '../../core/pinning/pin-set.ts';
 import { formatProfile, parseProfile, type Profile } from '../../core/protocol/profile.ts';
-import { linkOf, spkiPinOf } from '../../net/certificates.ts';
+import { linkOf, spkiPinOf, subjectOf } from '../../net/certificates.ts';
 import { createFile } from '../../node/files.ts';
 import { readCertificates } from '../../node/key-files.ts';
 import { parseOption, readOption } from '../shared/option.ts';
-import { readPinSets, readProfile } from '../shared/profile-files.ts';
+import { readDraft, readPinSets } from '../shared/profile-files.ts';
 
 type ListOption =
   | 'addPin'
@@ -19,7 +19,8 @@ type ListOption =
   | 'trialPin'
   | 'logKey'
   | 'signingKey'
-  | 'witness';
+  | 'witness'
+  | 'removeWitness';
 type Options = Partial<Record<ListOption, string[]>> & {
   out?: string;
   host?: string;
@@ -34,8 +35,19 @@ const union = (...lists: (readonly string[] | undefined)[]): string[] => [
   ...new Set(lists.flatMap((list) => list ?? [])),
 ];
 
+/** A CA's pin on a leaf would stop matching at the next renewal. */
+async function readCas(file: string): Promise<X509Certificate[]> {
+  const certificates = await readCertificates(file);
+  const leaf = certificates.find(({ ca }) => !ca);
+  if (leaf)
+    throw new InvalidInput(
+      `${file}: ${subjectOf(leaf)} is not a CA. Give the root that issued it, or pin its key with --add-leaf-pin`,
+    );
+  return certificates;
+}
+
 const readAll = async (files: string[] = []): Promise<X509Certificate[]> =>
-  (await Promise.all(files.map(readCertificates))).flat();
+  (await Promise.all(files.map(readCas))).flat();
 
 async function editPins(profile: Profile, options: Options): Promise<void> {
   const host = parseOption('--host', hostSchema.optional(), options.host);
@@ -77,7 +89,9 @@ async function importPins(profile: Profile, file: string): Promise<void> {
 
 /** Writes a draft. `profile sign` gives it its version and the hash of the profile that it replaces. */
 export async function run(file: string, options: Options): Promise<void> {
-  const profile = await readProfile(file);
+  const profile = await readDraft(file);
+  const absent = options.removeWitness?.find((key) => !profile.witnesses.keys.includes(key));
+  if (absent) throw new InvalidInput(`--remove-witness: ${absent} is not in the profile`);
   if (options.import !== undefined) await importPins(profile, options.import);
   await editPins(profile, options);
   const { name, log, witnesses, signingKeys } = profile;
@@ -86,7 +100,7 @@ export async function run(file: string, options: Options): Promise<void> {
     name: options.name ?? name,
     log: { ...log, origin: options.logOrigin ?? log.origin, keys: options.logKey ?? log.keys },
     witnesses: {
-      keys: options.witness ?? witnesses.keys,
+      keys: union(witnesses.keys, options.witness).filter((key) => !options.removeWitness?.includes(key)),
       quorum: Number(options.quorum ?? witnesses.quorum),
     },
     signingKeys: options.signingKey ?? signingKeys,

@@ -2,7 +2,7 @@ import { formatProfile } from '../../core/protocol/profile.ts';
 import { signUpdate, verifyUpdate } from '../../core/protocol/profile-update.ts';
 import { createFile } from '../../node/files.ts';
 import { readSigningKey } from '../../node/signing-key.ts';
-import { readProfile } from '../shared/profile-files.ts';
+import { readDraft, readProfile } from '../shared/profile-files.ts';
 
 export async function run(
   file: string,
@@ -10,7 +10,7 @@ export async function run(
 ): Promise<void> {
   const previous = await readProfile(options.previous);
   const previousText = formatProfile(previous);
-  const update = signUpdate(await readProfile(file), previousText, await readSigningKey(options.key));
+  const update = signUpdate(await readDraft(file), previousText, await readSigningKey(options.key));
   verifyUpdate(update, previousText);
   await createFile(options.out, update);
   console.log(`Signed version ${previous.serial + 1} into ${options.out}`);

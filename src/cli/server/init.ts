@@ -1,9 +1,9 @@
-import { InvalidInput } from '../../core/parse.ts';
 import { hostSchema } from '../../core/pinning/host.ts';
 import { nameSchema } from '../../core/protocol/names.ts';
 
-import { initServer, type InitOptions } from '../../server/init.ts';
+import { initServer } from '../../server/init.ts';
 import { parseOption, parsePort } from '../shared/option.ts';
+import { ownFilesIn } from './change.ts';
 
 interface Options {
   dir: string;
@@ -17,12 +17,6 @@ interface Options {
   json?: boolean;
 }
 
-function ownCertificateIn({ cert, key, ca }: Options): InitOptions['tls'] {
-  if (cert !== undefined && key !== undefined) return { certificate: cert, key, ca };
-  if (cert ?? key ?? ca) throw new InvalidInput('your own certificate needs both --cert and --key');
-  return undefined;
-}
-
 const OWN_PINS_ADVICE = `The pins are your certificate's CAs, root included, so that renewals pass, and a backup key for a change of CA.
 If your CA has other roots, add them with "pinline profile edit --add-ca".
 
@@ -31,7 +25,7 @@ If your CA has other roots, add them with "pinline profile edit --add-ca".
 export async function run(options: Options): Promise<void> {
   const made = await initServer({
     ...options,
-    tls: ownCertificateIn(options),
+    tls: ownFilesIn(options),
     host: parseOption('--host', hostSchema, options.host),
     port: parsePort(options.port),
     name: parseOption('--name', nameSchema.optional(), options.name),

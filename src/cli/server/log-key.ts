@@ -1,4 +1,7 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { isRunning } from '../../server/maintenance.ts';
 import { openServerDirectory } from '../../server/directory.ts';
+import { TAKEN_WITHIN_MS } from '../../server/live-settings.ts';
 import { addLogKey, retireLogKeys } from '../../server/log/log-keys.ts';
 
 export async function run(action: 'add' | 'retire', { dir }: { dir: string }): Promise<void> {
@@ -6,5 +9,5 @@ export async function run(action: 'add' | 'retire', { dir }: { dir: string }): P
   console.log(
     action === 'add' ? await addLogKey(directory) : `Retired ${await retireLogKeys(directory)} key(s)`,
   );
-  console.error('Restart the server for this to take effect.');
+  if (await isRunning(directory)) await delay(TAKEN_WITHIN_MS);
 }

@@ -1,9 +1,9 @@
 import 'reflect-metadata';
 import { createPrivateKey, createPublicKey, X509Certificate, type KeyObject } from 'node:crypto';
-import { Pkcs10CertificateRequest, X509Certificates } from '@peculiar/x509';
+import { Pkcs10CertificateRequest } from '@peculiar/x509';
 import { InvalidInput } from '../../core/parse.ts';
 import { subjectOf } from '../../net/certificates.ts';
-import { certificatesIn } from '../../node/key-files.ts';
+import { anyCertificatesIn } from '../../node/key-files.ts';
 import { derBlocksIn } from '../../node/pem.ts';
 
 export interface FoundKey {
@@ -24,7 +24,7 @@ function readRequest(der: Buffer): FoundKey[] {
 
 /** The content decides, not the PEM label: a bare DER file has none, and tools mislabel. */
 const READERS: ((der: Buffer) => FoundKey[])[] = [
-  (der) => certificatesIn(der).map(ofCertificate),
+  (der) => anyCertificatesIn(der).map(ofCertificate),
   ...(['pkcs8', 'pkcs1', 'sec1'] as const).map((type) => (key: Buffer) => [
     { key: createPublicKey(createPrivateKey({ key, format: 'der', type })), description: 'private key' },
   ]),
@@ -35,10 +35,6 @@ const READERS: ((der: Buffer) => FoundKey[])[] = [
     return [{ key: createPublicKey({ key: jwk, format: 'jwk' }), description: 'public key' }];
   },
   readRequest,
-  (der) =>
-    new X509Certificates(new Uint8Array(der)).map(({ rawData }) =>
-      ofCertificate(new X509Certificate(Buffer.from(rawData))),
-    ),
 ];
 
 /** Blocks that may stand beside keys, and hold none. */

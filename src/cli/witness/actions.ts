@@ -32,7 +32,7 @@ export async function start({
   address: string;
   port: string;
 }): Promise<void> {
-  const stop = stopRequested();
+  const stop = stopRequested({ atHangUp: false });
   const witness = await serveWitness(dir, { host: address, port: parsePort(port) });
   console.log(`Listening on ${witness.url}`);
   await stop;

@@ -23,9 +23,15 @@ export function adviseOn(
   }
   if (trialPins.length > 0 && !matchesAny(path, trialPins))
     warnings.push('the trial pins do not match, so apps will report');
-  for (const [position, { subject, expires }] of path.entries()) {
+  for (const [position, { subject, expires, begins = -Infinity }] of path.entries()) {
     const days = Math.floor((expires - now) / DAY_MS);
-    if (days < WARN_DAYS[position === 0 ? 'leaf' : 'ca']) warnings.push(`${subject} expires in ${days} days`);
+    // A leaf that lives for a few days is always about to expire.
+    const isShortLived =
+      position === 0 &&
+      expires - begins < 2 * WARN_DAYS.leaf * DAY_MS &&
+      expires - now > (expires - begins) / 5;
+    if (!isShortLived && days < WARN_DAYS[position === 0 ? 'leaf' : 'ca'])
+      warnings.push(`${subject} expires in ${days} days`);
   }
   return { hasBackup: hasBackupPin(path, all), warnings };
 }

@@ -54,7 +54,7 @@ function parseHeaderStatement(text: string, host: string | undefined): PinSet[] 
   const start = HEADER_START.exec(text);
   if (!start && !DIRECTIVE_START.test(text)) {
     // The other lines of a configuration or a response are passed over, but never one that holds a pin.
-    if (/pin-sha256/i.test(text))
+    if (/pin-sha256|\|\s*[0-9a-f]{128}/i.test(text))
       throw new InvalidInput('there are pins here, but not in a Public-Key-Pins header');
     return [];
   }
@@ -69,11 +69,60 @@ function parseHeaderStatement(text: string, host: string | undefined): PinSet[] 
   return [{ host, pins, enforce, includeSubdomains, maxAge, reportUri }];
 }
 
+const SITE_START = /^(?:server\s*\{|server$|<VirtualHost\b)/i;
+const SITE_NAMES = /(?:^|[{;]\s*)(?:server_name|ServerName|ServerAlias)\s+([^;#]*)/i;
+
+/** A web server's file may configure several sites. Those that have names are left out unless `host` is among them. */
+function ofSite(statements: Statement[], host: string | undefined): Statement[] {
+  const sites: { names: string[]; statements: Statement[] }[] = [];
+  const shared: Statement[] = [];
+  let depth = 0;
+  for (const statement of statements) {
+    const bare = statement.text.replace(/"(?:[^"\\]|\\.)*"|'[^']*'|#.*/g, '');
+    const starts = depth === 0 && SITE_START.test(bare.trim());
+    if (starts) sites.push({ names: [], statements: [] });
+    const site = starts || depth > 0 ? sites.at(-1) : undefined;
+    (site?.statements ?? shared).push(statement);
+    site?.names.push(
+      ...(SITE_NAMES.exec(statement.text)?.[1]
+        ?.toLowerCase()
+        .replace(/["']|:\d+/g, '')
+        .trim()
+        .split(/\s+/) ?? []),
+    );
+    if (!site) continue;
+    const count = (marks: RegExp): number => bare.match(marks)?.length ?? 0;
+    // "server" with its brace on the next line opens the site before that brace does.
+    const isBraceOwed = site.statements.length === 2 && site.statements[0]?.text === 'server';
+    depth += count(/\{|<VirtualHost|^server$/gi) - count(/\}|<\/VirtualHost/gi) - Number(isBraceOwed);
+  }
+  const named = sites.filter(({ names }) => names.some((name) => name !== '_'));
+  if (host === undefined || named.length === 0) return statements;
+  const exact = named.filter(({ names }) => names.includes(host));
+  const byWildcard = named.filter(({ names }) =>
+    names.some(
+      (name) =>
+        /^\*?\./.test(name) && (name.startsWith('.') ? `.${host}` : host).endsWith(name.replace('*', '')),
+    ),
+  );
+  const chosen = [exact, byWildcard, sites.filter((site) => !named.includes(site))].find(
+    ({ length }) => length > 0,
+  );
+  if (!chosen)
+    throw new InvalidInput(
+      `no site in the file is for ${host}. It names ${named.flatMap(({ names }) => names).join(', ')}`,
+    );
+  const own = chosen.flatMap((site) => site.statements);
+  return own.some(({ text }) => HEADER_START.test(text)) ? own : [...shared, ...own];
+}
+
 /** Throws InvalidInput, naming the line. `host` is for the formats that have none. */
 export function parsePinList(text: string, host?: string): PinSet[] {
   const statements = statementsOf(text);
-  const isAndroid = statements.some((statement) => looksLikeAndroidEntry(statement.text));
-  const sets = statements.flatMap((statement) => {
+  // A web server's file can hold a line that looks like one of Android's, such as a match on "debug=true|trace".
+  const hasHeader = statements.some((statement) => HEADER_START.test(statement.text));
+  const isAndroid = !hasHeader && statements.some((statement) => looksLikeAndroidEntry(statement.text));
+  const sets = ofSite(statements, host).flatMap((statement) => {
     try {
       return isAndroid ? [parseAndroidEntry(statement.text)] : parseHeaderStatement(statement.text, host);
     } catch (error) {

@@ -16,6 +16,7 @@ export interface HostPins {
 
 export interface ChainLink {
   subject: string;
+  begins?: number;
   expires: number;
   key: KeyEncodings;
   pem: string;

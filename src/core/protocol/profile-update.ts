@@ -23,11 +23,19 @@ export function signUpdate(draft: Profile, currentText: string, signer: NoteSign
   return signNote(formatProfile({ ...draft, ...chain }), signer);
 }
 
-/** Undefined for a profile that has no signature lines. Mail and editors add and drop white space at the ends. */
+/** Mail and editors add and drop white space at the ends of lines. Nothing that Pinline signs has any there. */
+export const tidyNote = (text: string): string =>
+  `${text
+    .trim()
+    .split('\n')
+    .map((line) => line.trimEnd())
+    .join('\n')}\n`;
+
+/** Undefined for a profile that has no signature lines. */
 export function noteIn(text: string): Note | undefined {
   if (text.length > MAX_PROFILE_BYTES) throw new InvalidInput('a profile has at most 256 KiB');
   try {
-    return text.includes('\n— ') ? parseNote(`${text.trim()}\n`) : undefined;
+    return text.includes('\n— ') ? parseNote(tidyNote(text)) : undefined;
   } catch (error) {
     throw new InvalidInput(messageOf(error));
   }

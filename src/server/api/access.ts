@@ -2,6 +2,7 @@ import rateLimit from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyRequest, RouteShorthandOptions } from 'fastify';
 import { ApiError } from '../../core/protocol/api.ts';
 import type { Address } from '../../core/protocol/names.ts';
+import { clientAddressOf } from '../proxy-protocol.ts';
 import type { Database } from '../store/schema.ts';
 import { findSession } from '../store/sessions.ts';
 
@@ -46,12 +47,12 @@ export async function controlAccess(app: FastifyInstance, db: Database): Promise
   await app.register(rateLimit, {
     max: 1200,
     timeWindow: 60_000,
-    keyGenerator: (request) => callers.get(request)?.device ?? request.ip,
+    keyGenerator: (request) => callers.get(request)?.device ?? clientAddressOf(request.socket),
     errorResponseBuilder: (_request, { after }) => tooMany(after),
   });
   const countFailure = app.createRateLimit({
     max: BAD_TOKENS_A_MINUTE,
     timeWindow: 60_000,
-    keyGenerator: ({ ip }) => ip,
+    keyGenerator: ({ socket }) => clientAddressOf(socket),
   });
 }

@@ -22,7 +22,7 @@ export interface SignedTree {
 export class KeyLog {
   readonly #db: Database;
   readonly #origin: string;
-  readonly #signers: NoteSigner[];
+  #signers: NoteSigner[];
   readonly #vrfKey: Uint8Array;
   #lastSigned: SignedTree | undefined;
 
@@ -31,6 +31,12 @@ export class KeyLog {
     this.#origin = secrets.logOrigin;
     this.#signers = logSigners(secrets);
     this.#vrfKey = fromBase64(secrets.vrfKey);
+  }
+
+  /** Takes the keys of a rotation. A new log needs a new start. */
+  useKeysOf(secrets: ServerSecrets): void {
+    if (secrets.logOrigin === this.#origin)
+      [this.#signers, this.#lastSigned] = [logSigners(secrets), undefined];
   }
 
   labelProof(kind: LabelKind, handle: string): Uint8Array {

@@ -31,7 +31,7 @@ export interface PublisherParts {
 /** Decides which checkpoint apps are given: the newest that the profile's witnesses have cosigned. */
 export class Publisher implements AsyncDisposable {
   readonly #parts: PublisherParts;
-  readonly #witnesses: WitnessClient[];
+  #witnesses: WitnessClient[] = [];
   readonly #rounds = new SerialQueue();
   #timer: NodeJS.Timeout | undefined;
   #isStopped = false;
@@ -41,19 +41,26 @@ export class Publisher implements AsyncDisposable {
 
   private constructor(parts: PublisherParts) {
     this.#parts = parts;
-    this.#witnesses = (parts.directory.config.witnesses ?? []).map(
-      (witness) => new WitnessClient(witness, parts.db),
-    );
   }
 
   static async start(parts: PublisherParts): Promise<Publisher> {
     const publisher = new Publisher(parts);
-    // Without witnesses the newest tree is served, so a kept checkpoint would later be a step back.
-    if (publisher.#witnesses.length === 0) await parts.db.deleteFrom('published_checkpoint').execute();
+    await publisher.readSettings();
     publisher.#cutOffThrough = publisher.#announcedThrough = await treeSize(parts.db);
     await publisher.catchUp();
     publisher.#lookAgain();
     return publisher;
+  }
+
+  /** After the witnesses or the log's keys have changed. */
+  readSettings(): Promise<void> {
+    return this.#rounds.run(async () => {
+      const { directory, db } = this.#parts;
+      this.#witnesses = (directory.config.witnesses ?? []).map((witness) => new WitnessClient(witness, db));
+      this.#lastRound = { size: -1, nextAt: 0 };
+      // Without witnesses the newest tree is served, so a kept checkpoint would later be a step back.
+      if (this.#witnesses.length === 0) await db.deleteFrom('published_checkpoint').execute();
+    });
   }
 
   /** Never smaller than one that was returned before, over restarts too. */

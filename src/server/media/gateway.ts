@@ -55,7 +55,12 @@ function bridge(
   });
 }
 
-async function serve(member: WebSocket, rooms: Rooms, callId: string, device: string): Promise<void> {
+export async function bridgeToRoom(
+  member: WebSocket,
+  rooms: Rooms,
+  callId: string,
+  device: string,
+): Promise<void> {
   member.pause();
   const { socket: janus, host } = await rooms.enter(callId);
   if (member.readyState !== member.OPEN || janus.readyState !== janus.OPEN) {
@@ -73,7 +78,7 @@ export function janusGateway(app: FastifyInstance, services: Services): void {
   app.get('/janus', forMembers(services), async (socket, request) => {
     if (!services.rooms) return socket.terminate();
     await Promise.all([
-      serve(socket, services.rooms, callIdOf(request), callerOf(request).device),
+      bridgeToRoom(socket, services.rooms, callIdOf(request), callerOf(request).device),
       holdWhileMember(services, socket, request),
     ]);
   });

@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
-import { mkdir, rm, symlink, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, rm, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { matchOwnerOfFolder } from '../../node/files.ts';
 import { findProgram } from '../../node/processes.ts';
 import type { ServerConfig } from '../directory.ts';
 import type { JanusHost } from './janus-host.ts';
@@ -105,4 +106,7 @@ export async function writeJanusConfig(
   for (const [name, sections] of Object.entries(files)) {
     await writeFile(join(dir, `${name}.jcfg`), libconfig(sections), { mode: 0o600 });
   }
+  await matchOwnerOfFolder(dir);
+  for (const name of (await readdir(dir, { recursive: true })).sort())
+    await matchOwnerOfFolder(join(dir, name));
 }

@@ -7,13 +7,15 @@ import type { ServerPaths } from '../directory.ts';
 import type { Credential } from './issue.ts';
 
 export const servedBundlePath = (paths: ServerPaths): string => join(paths.tls, 'server.pem');
+/** The last of the operator's own certificates that apps accepted. */
+export const acceptedBundlePath = (paths: ServerPaths): string => join(paths.tls, 'last-accepted.pem');
 export const issuerBundlePath = (paths: ServerPaths): string => join(paths.tls, 'issuer.pem');
 
 export const writeBundle = (path: string, credential: Credential, ...chain: Credential[]): Promise<void> =>
-  replaceFile(
-    path,
-    [credential.key, credential.certificate, ...chain.map((link) => link.certificate)].join(''),
-  );
+  replaceFile(path, bundleOf(credential, ...chain));
+
+export const bundleOf = (credential: Credential, ...chain: Credential[]): string =>
+  [credential.key, credential.certificate, ...chain.map((link) => link.certificate)].join('');
 
 /** `certificate` holds the whole chain. */
 export const readBundle = (path: string): Promise<Credential> =>

@@ -8,7 +8,7 @@ import { replaceFile } from '../../node/files.ts';
 import { certificatesInFile, readCertificates } from '../../node/key-files.ts';
 import type { ServerPaths } from '../directory.ts';
 import { writeBackupKey } from './backup-key.ts';
-import { writeBundle } from './bundle.ts';
+import { acceptedBundlePath, writeBundle } from './bundle.ts';
 import { makeRoot, useRoot } from './private-ca.ts';
 import { readOwnCertificate } from './served-certificate.ts';
 
@@ -34,14 +34,11 @@ export const privateCa =
     };
   };
 
-/**
- * Pins every CA of the chain, root included, so that renewals and new intermediates pass, and a backup leaf key
- * that any other CA can certify. The leaf's own key is left out, because most renewals replace it.
- */
-export async function ownCertificate(
+/** The CAs above an operator's own certificate, nearest first. The last is a root that apps can be given. */
+export async function casAbove(
   files: { certificate: string; key: string; ca?: string },
   host: string,
-): Promise<TrustWriter> {
+): Promise<{ cas: X509Certificate[]; root: X509Certificate; isPrivate: boolean }> {
   const { certificate } = await readOwnCertificate(files, host);
   const served = certificatesInFile(Buffer.from(certificate));
   const anchors = files.ca === undefined ? [] : await readCertificates(files.ca);
@@ -53,10 +50,23 @@ export async function ownCertificate(
       `${files.certificate}: the chain leads to no trusted root; include its intermediates, or name its root with --ca`,
     );
   }
+  return { cas: path.slice(1), root, isPrivate: anchors.includes(root) };
+}
+
+/**
+ * Pins every CA of the chain, root included, so that renewals and new intermediates pass, and a backup leaf key
+ * that any other CA can certify. The leaf's own key is left out, because most renewals replace it.
+ */
+export async function ownCertificate(
+  files: Parameters<typeof casAbove>[0],
+  host: string,
+): Promise<TrustWriter> {
+  const { cas, root, isPrivate } = await casAbove(files, host);
   return async (paths, offlineDir) => {
     await replaceFile(paths.anchor, String(root));
+    await writeBundle(acceptedBundlePath(paths), await readOwnCertificate(files, host));
     const backup = await writeBackupKey(offlineDir, [host]);
-    const pins = { ca: path.slice(1).map(({ publicKey }) => spkiPinOf(publicKey)), leaf: [backup.pin] };
-    return { pins, anchors: anchors.includes(root) ? [String(root)] : [], pinnedIssuers: [String(root)] };
+    const pins = { ca: cas.map(({ publicKey }) => spkiPinOf(publicKey)), leaf: [backup.pin] };
+    return { pins, anchors: isPrivate ? [String(root)] : [], pinnedIssuers: [String(root)] };
   };
 }

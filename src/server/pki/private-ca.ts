@@ -15,7 +15,7 @@ export const makeRoot = (): Promise<Credential> =>
   issueCertificate({ name: uniqueName('Root'), role: { ca: true }, days: ROOT_DAYS });
 
 /** The CA that stays on the server, so that the root's key need not. */
-const makeIssuer = (root: Credential): Promise<Credential> =>
+export const makeIssuer = (root: Credential): Promise<Credential> =>
   issueCertificate({
     name: uniqueName('Issuer'),
     role: { ca: true, maxDepth: 0 },
