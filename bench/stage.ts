@@ -42,7 +42,7 @@ export async function setStage(roundTripMs = 0) {
   // The baseline reaches Janus directly, so the tests' wire must not stand between Pinline and its server.
   const server = (world.server = Object.assign(new TestServer(), { dir: join(world.dir, 'server') }));
   await initServer({ dir: server.dir, host: HOST, port: await freeLoopbackPort() });
-  server.editConfig({ listen: { address: '127.0.0.1' } });
+  server.editConfig({ listen: { address: '127.0.0.1' }, directory: false });
   if (roundTripMs) await delayPackets(world, roundTripMs);
   opened.defer(() => server.stop());
   for (const phone of Object.values(await world.pair())) await phone.app.close();

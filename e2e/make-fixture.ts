@@ -13,7 +13,7 @@ test('two people who have met, and their server', async ({ world }) => {
   const { server } = world;
   server.dir = join(world.dir, 'server');
   await initServer({ dir: server.dir, host: HOST, port: FIXTURE_PORT });
-  server.editConfig({ listen: { address: '127.0.0.1' } });
+  server.editConfig({ listen: { address: '127.0.0.1' }, directory: false });
 
   const { alice, bob } = await world.pair();
   await connectCall(alice, bob, 'bob', 'Voice');

@@ -159,5 +159,7 @@ test('"Always use a relay" sends a direct call through TURN, and shows the peer 
   const offers = await connections.evaluate((made) =>
     made.map(({ remoteDescription }) => remoteDescription?.sdp),
   );
-  expect(new Set(offers.join().match(/typ \w+( raddr \S+)?/g))).toEqual(new Set(['typ relay raddr 0.0.0.0']));
+  // Bob's app adds the address of its own tunnel to what it was sent.
+  const sent = offers.join().replace(/^a=candidate:tunnel\d+ 1 tcp \d+ 127\.0\.0\.1 .*/gm, '');
+  expect(new Set(sent.match(/typ \w+( raddr \S+)?/g))).toEqual(new Set(['typ relay raddr 0.0.0.0']));
 });

@@ -70,6 +70,8 @@ test('a restored server learns of it from an app, stops appending, and comes bac
   await server.stop();
 
   server.dir = backup;
+  // As if the folder had been copied some other way.
+  await server.runOk('resume-log');
   await server.start();
   await expect(alice.page.getByText('The key log has gone backwards')).toBeVisible();
   await alice.waitUntilOnline();
@@ -78,7 +80,7 @@ test('a restored server learns of it from an app, stops appending, and comes bac
   await expect(Bot.enrol(server, 'carol')).rejects.toMatchObject({ reason: 'logHalted' });
 
   await server.stop();
-  await server.publish(...(await pinlineOk('server', 'new-log', '--dir', backup)).trim().split(' '));
+  await server.runOk('restore', '--offline', server.made.offlineDir);
   await server.start();
   await Bot.enrol(server, 'carol');
   await expect(alice.page.getByText('The key log has gone backwards')).toBeHidden();

@@ -10,7 +10,7 @@ export async function startWire(
 ) {
   let target: number | undefined = firstTarget;
   let connections = 0;
-  let lag = (_connection: number) => 0;
+  let lag: (connection: number) => number = () => 0;
   let [flowing, resume] = [Promise.resolve(), () => {}];
   const server = createServer({ noDelay: true }, (client) => {
     connections++;

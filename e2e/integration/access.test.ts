@@ -64,6 +64,13 @@ test("on every route, nobody but alice gets at what is alice's", async () => {
     '/api/contacts/decline': [person, signedIn(404)],
     '/api/contacts/block': [person, signedIn(200)],
     '/api/contacts/remove': [person, signedIn(200)],
+    '/api/directory': [{ query: '' }, signedIn(404)],
+    '/api/account/rename': [{ displayName: '' }, signedIn(400)],
+    '/api/admin/overview': [{ query: '' }, signedIn(403)],
+    '/api/admin/invite': [{}, signedIn(403)],
+    '/api/admin/revoke-invitation': [{ id: '0'.repeat(12) }, signedIn(403)],
+    '/api/admin/set-disabled': [{ ...person, isDisabled: true }, signedIn(403)],
+    '/janus/check': [undefined, open(401)],
     '/api/links': [{}, signedIn(200)],
     '/api/links/review': [{ code: linkCode }, signedIn(403)],
     '/api/links/handover': [
@@ -206,7 +213,7 @@ test('an operator can list, disable and enable users, watch metrics, ask the doc
   expect(metrics).toMatch(
     /^pinline_log_entries [1-9][^]*^pinline_request_seconds_count\{route="\/api\/enrol",status="201"\}/m,
   );
-  expect((await run('doctor', '--connect-to', '127.0.0.1')).match(/^ok +\w+/gm)).toHaveLength(6);
+  expect((await run('doctor', '--connect-to', '127.0.0.1')).match(/^ok +\w+/gm)).toHaveLength(8);
 
   const last = await bob.stomp();
   const closing = once(last.socket, 'close');

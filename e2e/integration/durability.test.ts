@@ -125,6 +125,8 @@ test('a backup of a running PostgreSQL server is a whole server, which a witness
   await server.stop();
 
   server.dir = backup;
+  // As if the folder had been copied some other way.
+  await server.runOk('resume-log');
   await server.start();
   expect((await alice.api.contacts()).contacts).toMatchObject([{ handle: 'bob', status: 'accepted' }]);
   await expect(Bot.enrol(server, 'dave')).rejects.toMatchObject({ reason: 'logHalted' });

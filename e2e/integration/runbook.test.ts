@@ -1,54 +1,47 @@
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { logTrustOf } from '../../src/core/protocol/profile.ts';
-import { verifyCheckpoint } from '../../src/core/transparency/checkpoint.ts';
-import { PROJECT_ROOT } from '../../src/demo/project.ts';
-import { ProfileKeeper } from '../../src/main/account/profile-keeper.ts';
-import { http } from '../support/bot.ts';
+import { freeLoopbackPort } from '../../src/node/free-port.ts';
 import { LAUNCHER, NO_PROXY_ENV } from '../support/cli.ts';
+import { blocksIn } from '../support/recipes.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { TestServer } from '../support/server.ts';
+import { wakeApp } from '../support/sleeping-app.ts';
 
-test(
-  'every step of docs/pinning.md runs, and an app that slept through them all catches up',
-  { timeout: 180_000 },
-  async () => {
-    await using opened = new AsyncDisposableStack();
-    const server = await (await TestServer.create(opened, 'localhost')).start();
-    const sleeper = new ProfileKeeper({
-      text: readFileSync(join(server.paths.profiles, '1.json'), 'utf8'),
-      download: (url) => http(server, url.pathname),
-      save: async () => {},
-      onChange() {},
-    });
-    const blocks = [
-      ...readFileSync(join(PROJECT_ROOT, 'docs', 'pinning.md'), 'utf8').matchAll(/```sh\n([^`]+)```/g),
-    ].map(([, block]) => block);
-    const env = {
-      ...process.env,
-      ...NO_PROXY_ENV,
-      DIR: server.dir,
-      OFFLINE: server.made.offlineDir,
-      NODE: process.execPath,
-      LAUNCHER,
-    };
-    const script = ['set -euo pipefail', 'pinline() { "$NODE" "$LAUNCHER" "$@"; }', ...blocks].join('\n');
-    const { stdout } = await promisify(execFile)('bash', ['-c', script], { cwd: scratchFolder(opened), env });
-    expect(stdout.match(/Published version \d+/g)).toHaveLength(6);
+test('docs/pinning.md runs as printed, and an app that slept through it all catches up', async () => {
+  await using opened = new AsyncDisposableStack();
+  const server = await (await TestServer.createPlain(opened)).start();
+  const [cwd, newPort, first] = [scratchFolder(opened), await freeLoopbackPort(), server.profile];
+  writeFileSync(join(cwd, 'pinline'), `#!/bin/sh\nexec "${process.execPath}" "${LAUNCHER}" "$@"\n`, {
+    mode: 0o755,
+  });
+  const env = {
+    ...process.env,
+    ...NO_PROXY_ENV,
+    PATH: `${cwd}:${process.env.PATH}`,
+    DIR: server.dir,
+    OFFLINE: server.made.offlineDir,
+    NEW_PORT: String(newPort),
+  };
+  const script = blocksIn('docs/pinning.md', 'sh').join('\n');
+  const { stdout, stderr } = await promisify(execFile)('bash', ['-c', script], { cwd, env });
+  expect(stdout).not.toContain('refused');
+  expect(stderr).toBe('');
+  expect(stdout.match(/Published version \d+/g)).toHaveLength(6);
 
-    await server.stop();
-    await server.start();
-    await sleeper.check();
-    expect(sleeper.profile.serial).toBe(7);
-    expect(sleeper.profile.hosts[0].pins.ca).not.toContain(server.made.pins[0]);
-    expect(sleeper.profile.anchors).toHaveLength(2);
-    const checkpoint = String((await http(server, '/kt/checkpoint')).body);
-    expect(verifyCheckpoint(checkpoint, logTrustOf(sleeper.profile)).size).toBe(0n);
-    expect(() => verifyCheckpoint(checkpoint, logTrustOf(server.profile))).toThrow(
-      'not signed by the pinned log key',
-    );
-  },
-);
+  const profile = await wakeApp(server);
+  expect(profile.serial).toBe(7);
+  expect(profile.origins.api).toBe(`https://localhost:${newPort}`);
+  expect(profile.anchors).toHaveLength(2);
+  const trustedIn = ({ hosts, log, signingKeys }: typeof profile) => [
+    ...hosts[0].pins.ca,
+    ...log.keys,
+    ...signingKeys,
+  ];
+  // The old backup root is the one in use now.
+  expect(trustedIn(profile).filter((key) => trustedIn(first).includes(key))).toEqual([server.made.pins[1]]);
+  expect(await server.runOk('log-key', 'retire')).toContain('Retired 1');
+  expect((await wakeApp(server)).serial).toBe(7);
+});

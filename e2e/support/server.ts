@@ -25,7 +25,7 @@ import { addDevice, revokeDevice } from '../../src/server/store/devices.ts';
 import { withDatabase } from '../../src/server/store/database.ts';
 import type { Database } from '../../src/server/store/schema.ts';
 import { startWire, type Wire } from '../hostile/wire.ts';
-import { LAUNCHER, pinlineOk } from './cli.ts';
+import { LAUNCHER, pinline, pinlineOk } from './cli.ts';
 import { startNats, startPostgres } from './cluster.ts';
 import { RELEASED } from './released.ts';
 import { scratchFolder } from './scratch.ts';
@@ -58,6 +58,25 @@ export class TestServer {
     server.editConfig({ listen: { address: '127.0.0.1', port: server.port }, directory: false });
     opened.defer(() => server.stop());
     return server;
+  }
+
+  /** As `server init` leaves it: on its own port with no wire, and with a directory. */
+  static async createPlain(opened: AsyncDisposableStack, tls?: InitOptions['tls']) {
+    const server = new TestServer();
+    server.dir = join(scratchFolder(opened), 'server');
+    server.port = await freeLoopbackPort();
+    server.made = await initServer({ dir: server.dir, host: 'localhost', port: server.port, tls });
+    opened.defer(() => server.stop());
+    return server;
+  }
+
+  /** Runs `pinline server ...` on this server's folder. */
+  run(...args: string[]) {
+    return pinline(['server', ...args, '--dir', this.dir]);
+  }
+
+  runOk(...args: string[]) {
+    return pinlineOk('server', ...args, '--dir', this.dir);
   }
 
   /** Replaces this server by one that release 0.1.0 makes and runs. For use before the start. */

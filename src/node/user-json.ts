@@ -29,7 +29,9 @@ function checkSyntax(text: string): void {
         objects.pop();
       },
       onArrayBegin: descend,
-      onArrayEnd: () => void depth--,
+      onArrayEnd() {
+        depth--;
+      },
       onError(code, _offset, _length, line) {
         const cause = printParseErrorCode(code)
           .replace(/\B[A-Z]/g, ' $&')

@@ -74,7 +74,8 @@ function rowsOf(text: string, delimiter: string, firstLine: number): Row[] {
 
 /** A title or Excel's "sep=" line may stand above the headings, which also show what divides the cells. */
 function tableIn(text: string): Row[] {
-  const lines = text.split('\n');
+    // A table that was copied from a chat keeps its code fence.
+  const lines = text.replace(/^```\w*$/gm, '').split('\n');
   for (const [at, line] of lines.slice(0, 50).entries()) {
     const delimiter = DELIMITERS.map((each) => ({ each, headings: line.split(each).map(columnOf) }))
       .filter(({ headings }) => headings.includes('name'))

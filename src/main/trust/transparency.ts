@@ -124,7 +124,10 @@ export class Transparency {
         'the other side was shown entries that the server keeps from this device',
       );
     }
-    if (this.#isSignedByLog(note)) return void (await this.#accept(this.#verifier.checkpoint(note), 0n));
+    if (this.#isSignedByLog(note)) {
+      await this.#accept(this.#verifier.checkpoint(note), 0n);
+      return;
+    }
     // Across a rotation of the log's key. It is only the peer's word, so it stops the call but is not evidence.
     const tree = this.latest && (await this.#accept(this.latest, 0n));
     if (!(await tree?.extends(heard)))

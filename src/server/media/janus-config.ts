@@ -31,7 +31,7 @@ export function findJanus(): JanusInstall | undefined {
 function faultOf({ program }: JanusInstall): string | undefined {
   const { stdout } = spawnSync(program, ['--version'], { encoding: 'utf8', timeout: 10_000 });
 
-  const [version, major] = /\b(\d+)\.\d+\.\d+/.exec(String(stdout as string | null)) ?? [];
+  const [version, major] = /\b(\d+)\.\d+\.\d+/.exec(stdout) ?? [];
   if (version === undefined) return `${program} does not run, or does not name its version`;
   return major === '0' ? `Janus ${version} is too old: Pinline needs 1.0 or later` : undefined;
 }

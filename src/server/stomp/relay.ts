@@ -27,6 +27,8 @@ export async function relay(
     const isShunned =
       standing === 'blocked' && (await statusBetween(db, sender.handle, to.handle)) === 'accepted';
     const members = (await everInCall(db, callId)).map(({ handle }) => handle);
+    // They may meet in someone else's call, but a call between the two of them is the caller's own doing.
+    if (isShunned && members.length <= 2) return;
     if (routing.body.type === 'invite' || !members.includes(sender.handle) || !members.includes(to.handle)) {
       if (isShunned) return;
       throw new InvalidInput('you can reach only your contacts and the members of your call');

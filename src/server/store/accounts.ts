@@ -100,9 +100,7 @@ export async function changeAccount(
   await db.updateTable('accounts').set(change).where('handle', '=', handle).execute();
 }
 
-export async function listAccounts(
-  db: Database,
-): Promise<
+export async function listAccounts(db: Database): Promise<
   {
     handle: string;
     displayName: string;
