@@ -1,13 +1,14 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { createServer } from 'node:net';
 import { chmodSync, chownSync, globSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { parseInvitation } from '../../src/core/protocol/invitation.ts';
 import { freeLoopbackPort } from '../../src/node/free-port.ts';
+import { stopProcess } from '../../src/node/processes.ts';
 import { issueCertificate, type Credential } from '../../src/server/pki/issue.ts';
 import { Bot, http } from '../support/bot.ts';
-import { pinline, pinlineOk } from '../support/cli.ts';
+import { LAUNCHER, pinline, pinlineOk } from '../support/cli.ts';
 import { listen } from '../support/listen.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { TestServer } from '../support/server.ts';
@@ -96,8 +97,9 @@ test('the server moves to another host, and an approval works only once', async 
 test('a renewal under an unpinned root is held back until change-ca pins it, and a backup has the certificate', async () => {
   const dir = scratchFolder(opened);
   const [certificate, key, ca] = ['own.crt', 'own.key', 'root.crt'].map((name) => join(dir, name));
-  const install = async (root: Credential) => {
+  const install = async (root: Credential, leafKey?: string) => {
     const leaf = await issueCertificate({
+      key: leafKey,
       name: 'x',
       role: { ca: false, hosts: ['localhost'] },
       days: 6,
@@ -123,11 +125,16 @@ test('a renewal under an unpinned root is held back until change-ca pins it, and
   await expect.poll(() => failing(server), PATIENTLY).toEqual([]);
   expect((await wakeApp(server)).serial).toBe(2);
 
+  await install(await newRoot('Third'), readFileSync(join(server.made.offlineDir, 'backup.key'), 'utf8'));
+  await server.runOk('use-backup', '--cert', certificate, '--key', key, '--ca', ca);
+  await expect.poll(() => failing(server), PATIENTLY).toEqual([]);
+  expect((await wakeApp(server)).serial).toBe(3);
+
   await server.runOk('backup', '--out', join(dir, 'backup'));
   await server.stop();
   for (const file of [certificate, key]) writeFileSync(file, '');
   server.dir = join(dir, 'backup');
-  expect((await wakeApp(await server.start())).serial).toBe(2);
+  expect((await wakeApp(await server.start())).serial).toBe(3);
 });
 
 test('a backup never appends until it is restored, which voids invitations and catches up with later profiles', async () => {
@@ -155,6 +162,26 @@ test('a backup never appends until it is restored, which voids invitations and c
     reason: 'invalidInvitation',
   });
   await Bot.enrol(server, 'late');
+});
+
+test("release 0.1.0's steps for a restore still work", async () => {
+  const server = await TestServer.createPlain(opened);
+  const backup = join(scratchFolder(opened), 'backup');
+  await server.runOk('backup', '--out', backup);
+  server.dir = backup;
+  await server.publish(...(await server.runOk('new-log')).trim().split(' '));
+  await Bot.enrol(await server.start(), 'alice');
+  expect((await wakeApp(server)).serial).toBe(2);
+});
+
+test('a change that is killed halfway is finished by the next start', async () => {
+  const server = await (await TestServer.createPlain(opened)).start();
+  const secrets = readFileSync(server.paths.secrets, 'utf8');
+  const change = spawn(process.execPath, [LAUNCHER, 'server', 'rotate-key', 'log', '--dir', server.dir]);
+  await expect.poll(() => readFileSync(server.paths.secrets, 'utf8'), PATIENTLY).not.toBe(secrets);
+  await stopProcess(change, 'SIGKILL');
+  await server.stop();
+  expect((await wakeApp(await server.start())).serial).toBe(2);
 });
 
 test("what root writes belongs to the folder's owner, and the doctor names what that user cannot read", async (context) => {

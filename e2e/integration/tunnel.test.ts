@@ -2,7 +2,6 @@
 
 import { EventEmitter } from 'node:events';
 import { connect as connectTcp } from 'node:net';
-import { crc32 } from 'node:zlib';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import type { WebSocket } from 'ws';
 import { Scope } from '../../src/core/scope.ts';
@@ -12,53 +11,15 @@ import {
   RELAY_SUBPROTOCOL,
   type TunnelFrame,
 } from '../../src/core/tunnel/frame.ts';
-import { credentialsIn, type IceCredentials } from '../../src/core/tunnel/ice.ts';
+import { credentialsIn } from '../../src/core/tunnel/ice.ts';
 import { LoopbackDoor } from '../../src/main/calls/loopback-door.ts';
 import { randomId } from '../../src/node/random-id.ts';
-import { encodeStun, STUN_USERNAME, stunField } from '../../src/node/stun.ts';
+import { BARE_OFFER, checkFor } from '../../src/server/media/media-probe.ts';
 import { limitedTunnel } from '../../src/server/media/tunnel-limits.ts';
 import { Bot, openSocket } from '../support/bot.ts';
 import { TestServer } from '../support/server.ts';
 const opened = new AsyncDisposableStack();
 afterAll(() => opened.disposeAsync());
-
-const OFFER = [
-  ...[
-    'v=0',
-    'o=- 1 1 IN IP4 127.0.0.1',
-    's=-',
-    't=0 0',
-    'a=group:BUNDLE 0',
-    'm=audio 9 UDP/TLS/RTP/SAVPF 111',
-    'c=IN IP4 0.0.0.0',
-  ],
-  ...[
-    'a=ice-ufrag:mine',
-    `a=ice-pwd:${'p'.repeat(24)}`,
-    `a=fingerprint:sha-256 ${Array(32).fill('AB').join(':')}`,
-    'a=setup:actpass',
-  ],
-  ...['a=mid:0', 'a=sendonly', 'a=rtcp-mux', 'a=rtpmap:111 opus/48000/2', ''],
-].join('\r\n');
-
-const checkFor = ({ ufrag, password }: IceCredentials) =>
-  encodeStun(
-    1,
-    [
-      stunField(STUN_USERNAME, Buffer.from(`${ufrag}:mine`)),
-      stunField(0x24, Buffer.alloc(4, 1)),
-      stunField(0x802a, Buffer.alloc(8)),
-    ],
-    password,
-  );
-
-/** With the checksum that Janus asks for (RFC 8489, section 14.7). */
-function fingerprinted(message: Buffer) {
-  message.writeUInt16BE(message.length - 20 + 8, 2);
-  const sum = Buffer.alloc(4);
-  sum.writeUInt32BE((crc32(message) ^ 0x5354554e) >>> 0);
-  return Buffer.concat([message, stunField(0x8028, sum)]);
-}
 
 function framesOf(socket: WebSocket) {
   const frames: TunnelFrame[] = [];
@@ -88,7 +49,7 @@ async function publish(server: TestServer, handles: string[]) {
     session_id,
     handle_id,
     body,
-    jsep: { type: 'offer', sdp: OFFER, e2ee: true },
+    jsep: { type: 'offer', sdp: BARE_OFFER, e2ee: true },
   });
   return { ...janus, ...framesOf(janus.socket), credentials: credentialsIn(jsep.sdp)! };
 }
@@ -96,15 +57,14 @@ async function publish(server: TestServer, handles: string[]) {
 test("a tunnel leads only to its own member's Janus ports, and only while they are that member's", async () => {
   const server = await (await TestServer.create(opened)).start();
   const [own, other] = [await publish(server, ['a1', 'a2']), await publish(server, ['b1', 'b2'])];
-  own.send(1, fingerprinted(checkFor(other.credentials)));
-  own.send(2, fingerprinted(checkFor({ ...own.credentials, password: 'guessed' })));
+  own.send(1, checkFor(other.credentials));
+  own.send(2, checkFor({ ...own.credentials, password: 'guessed' }));
   own.send(3, Buffer.from('anything else'));
-  own.send(4, fingerprinted(checkFor(own.credentials)));
+  own.send(4, checkFor(own.credentials));
   await expect.poll(() => own.on(4)[0]).toBe('packet');
   expect([1, 2, 3].map(own.on)).toEqual([['close'], ['close'], ['close']]);
 
-  for (let channel = 100; channel < 200; channel++)
-    own.send(channel, fingerprinted(checkFor(own.credentials)));
+  for (let channel = 100; channel < 200; channel++) own.send(channel, checkFor(own.credentials));
   await expect.poll(() => own.on(199)).toEqual(['close']);
 
   own.socket.send(
@@ -116,7 +76,7 @@ test("a tunnel leads only to its own member's Janus ports, and only while they a
     }),
   );
   await expect.poll(() => own.on(4).at(-1)).toBe('close');
-  own.send(5, fingerprinted(checkFor(own.credentials)));
+  own.send(5, checkFor(own.credentials));
   await expect.poll(() => own.on(5)).toEqual(['close']);
 });
 

@@ -3,6 +3,7 @@ import { chmod, cp, mkdir, readFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { toBase64 } from '../core/bytes.ts';
 import { InvalidInput } from '../core/parse.ts';
+import { connectToAny } from '../net/tcp.ts';
 import { errorCodeOf, formatJson, refuseUnlessEmpty, replaceFile } from '../node/files.ts';
 import { claimPort } from '../node/free-port.ts';
 import {
@@ -25,11 +26,20 @@ async function copyTo(directory: ServerDirectory, location: StoreLocation): Prom
   await withDatabase(directory, (source) => copyStore(source, target)).finally(() => target.destroy());
 }
 
-export const isRunning = ({ config }: ServerDirectory): Promise<boolean> =>
-  claimPort(listenAddressOf(config)).then(
+export function isListening({ config }: ServerDirectory): Promise<boolean> {
+  const { host, port } = listenAddressOf(config);
+  return connectToAny([['::', '0.0.0.0'].includes(host) ? '127.0.0.1' : host], port).then(
+    (socket) => Boolean(socket.destroy()),
     () => false,
-    // Without the right to a low port, there is no telling.
-    (error: unknown) => ['EADDRINUSE', 'EACCES'].includes(errorCodeOf(error) ?? ''),
+  );
+}
+
+export const isRunning = (directory: ServerDirectory): Promise<boolean> =>
+  claimPort(listenAddressOf(directory.config)).then(
+    () => false,
+    // Without the right to a low port, only a connection can tell.
+    (error: unknown) =>
+      errorCodeOf(error) === 'EACCES' ? isListening(directory) : errorCodeOf(error) === 'EADDRINUSE',
   );
 
 export async function refuseWhileRunning(directory: ServerDirectory): Promise<void> {

@@ -7,16 +7,10 @@ import { z } from 'zod';
 import { InvalidInput, parseJson } from '../../core/parse.ts';
 import { Refused } from '../../core/refused.ts';
 import { PROJECT_ROOT } from '../../demo/project.ts';
-import { connectToAny } from '../../net/tcp.ts';
 import { formatJson, readIfPresent, replaceFile } from '../../node/files.ts';
 import { findProgram } from '../../node/processes.ts';
-import {
-  listenAddressOf,
-  openServerDirectory,
-  ownTlsFiles,
-  type ServerDirectory,
-} from '../../server/directory.ts';
-import { refuseWhileRunning } from '../../server/maintenance.ts';
+import { openServerDirectory, ownTlsFiles } from '../../server/directory.ts';
+import { isListening, refuseWhileRunning } from '../../server/maintenance.ts';
 import { unreadableBy } from '../../server/service-user.ts';
 
 const USER = 'pinline';
@@ -143,13 +137,5 @@ export async function run({ dir, prefix }: { dir: string; prefix: string }): Pro
   }
   console.log(
     `The server runs as the user ${USER}, and starts with the machine. Its folder is ${server}.\nRun further commands with sudo. "journalctl -u pinline" shows its log.`,
-  );
-}
-
-function isListening({ config }: ServerDirectory): Promise<boolean> {
-  const { host, port } = listenAddressOf(config);
-  return connectToAny([['::', '0.0.0.0'].includes(host) ? '127.0.0.1' : host], port).then(
-    (socket) => Boolean(socket.destroy()),
-    () => false,
   );
 }

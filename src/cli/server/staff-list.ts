@@ -74,7 +74,7 @@ function rowsOf(text: string, delimiter: string, firstLine: number): Row[] {
 
 /** A title or Excel's "sep=" line may stand above the headings, which also show what divides the cells. */
 function tableIn(text: string): Row[] {
-    // A table that was copied from a chat keeps its code fence.
+  // A table that was copied from a chat keeps its code fence.
   const lines = text.replace(/^```\w*$/gm, '').split('\n');
   for (const [at, line] of lines.slice(0, 50).entries()) {
     const delimiter = DELIMITERS.map((each) => ({ each, headings: line.split(each).map(columnOf) }))
