@@ -96,8 +96,15 @@ test('pins backup makes a key and a request with the same pin, and never overwri
 test("with the operator's own certificate, renewals and the backup key pass, and check judges drafts", async () => {
   const root = await issueCertificate({ name: 'Root', role: { ca: true }, days: 900 });
   const issuer = await issueCertificate({ name: 'Issuer', role: { ca: true }, days: 900, issuer: root });
-  const leaf = (by: Credential, days = 90, key?: string) =>
-    issueCertificate({ name: HOST, role: { ca: false, hosts: [HOST] }, days, issuer: by, key });
+  const leaf = (by: Credential, ageInDays = 1, key?: string) =>
+    issueCertificate({
+      notBefore: new Date(Date.now() - ageInDays * 86_400_000),
+      name: HOST,
+      role: { ca: false, hosts: [HOST] },
+      days: 90,
+      issuer: by,
+      key,
+    });
   const install = (credential: Credential, by: Credential) => ({
     certificate: save('own.crt', credential.certificate + by.certificate),
     key: save('own.key', credential.key),
@@ -132,7 +139,7 @@ test("with the operator's own certificate, renewals and the backup key pass, and
   expect(await withPins([spare])).toMatch(/^refused: pinMismatch/);
   expect(await check({ anchors: [] })).toMatch(/^refused: untrustedChain/);
 
-  const renewed = await leaf(issuer, 10);
+  const renewed = await leaf(issuer, 81);
   install(renewed, issuer);
   await expect
     .poll(() => withPins([spare], [pinFor(renewed)]), { timeout: 20_000 })
@@ -144,6 +151,6 @@ test("with the operator's own certificate, renewals and the backup key pass, and
     .poll(() => server.logLines.at(-1).msg, { timeout: 20_000 })
     .toBe('keeping the present certificate');
   expect(await check({})).toMatch(/^ok/);
-  install(await leaf(otherCa, 90, readFileSync(join(dir, 'own.key'), 'utf8')), otherCa);
+  install(await leaf(otherCa, 1, readFileSync(join(dir, 'own.key'), 'utf8')), otherCa);
   await expect.poll(() => check({ anchors: [otherCa.certificate] }), { timeout: 20_000 }).toMatch(/^ok/);
 });
