@@ -15,6 +15,12 @@ export async function startSecondView(opened: AsyncDisposableStack, original: Te
     port: await freeLoopbackPort(),
   });
   await backUp(await openServerDirectory(original.dir), copy.dir);
+  // A dishonest operator undoes what keeps a backup from being a second server.
+  const sessions = await original.withDatabase((db) => db.selectFrom('sessions').selectAll().execute());
+  await copy.withDatabase(async (db, log) => {
+    await log.resume();
+    if (sessions.length > 0) await db.insertInto('sessions').values(sessions).execute();
+  });
   copy.editConfig({
     listen: { address: '127.0.0.1', port: copy.port },
     witnesses: [],
