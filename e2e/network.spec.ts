@@ -160,6 +160,6 @@ test('"Always use a relay" sends a direct call through TURN, and shows the peer 
     made.map(({ remoteDescription }) => remoteDescription?.sdp),
   );
   // Bob's app adds the address of its own tunnel to what it was sent.
-  const sent = offers.join().replace(/^a=candidate:tunnel\d+ 1 tcp \d+ 127\.0\.0\.1 .*/gm, '');
+  const sent = offers.join().replace(/^a=candidate:\S+ 1 tcp \d+ (127\.0\.0\.1|::1) .*/gm, '');
   expect(new Set(sent.match(/typ \w+( raddr \S+)?/g))).toEqual(new Set(['typ relay raddr 0.0.0.0']));
 });

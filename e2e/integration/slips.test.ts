@@ -164,6 +164,23 @@ test('a backup never appends until it is restored, which voids invitations and c
   await Bot.enrol(server, 'late');
 });
 
+test('a restore waits until the witness knows the new log, and says how to tell it', async () => {
+  const server = await TestServer.createPlain(opened);
+  const witness = await startWitness(opened, 'w.test', server.made.logKey);
+  await server.runOk('add-witness', witness.key, '--url', witness.url);
+  const backup = join(scratchFolder(opened), 'backup');
+  await server.runOk('backup', '--out', backup);
+  server.dir = backup;
+  const restore = ['restore', '--offline', server.made.offlineDir];
+  const [, logKey] = /^refused: quorumUnreachable[^]*--log-key (\S+)/.exec(
+    (await server.run(...restore)).stdout,
+  )!;
+  await pinlineOk('witness', 'add-log', '--dir', witness.dir, '--log-key', logKey);
+  await server.runOk(...restore);
+  await Bot.enrol(await server.start(), 'alice');
+  expect(await failing(server)).toEqual([]);
+});
+
 test("release 0.1.0's steps for a restore still work", async () => {
   const server = await TestServer.createPlain(opened);
   const backup = join(scratchFolder(opened), 'backup');
