@@ -72,7 +72,11 @@ test('the backup root needs no update; a new CA is refused until one is publishe
   reconnect(world);
   await expect(banner(alice)).toContainText('certificate is not trusted');
 
-  await world.server.publish('--name', 'A version to walk through');
+  await world.server.runOk(
+    'publish',
+    '--force',
+    await world.server.signUpdate('--name', 'A version to walk through'),
+  );
   await world.server.publish('--add-anchor', root.file);
   await Promise.all([alice.waitUntilOnline(), bob.waitUntilOnline()]);
   await connectCall(alice, bob, 'bob', 'Voice');
