@@ -172,7 +172,7 @@ test('a guest whose device was revoked while it rang gets no key', async () => {
 });
 
 test('a call outlives two minutes without media, each time; after 150 s the other side is taken to have left', async () => {
-    const party = await partyOf(2);
+  const party = await partyOf(2);
   party.isLost = () => true;
   const { roster, ended } = party.people.get('p0')!;
   for (const isConnected of [true, false]) roster.setConnected(deviceOf('p1'), isConnected);
