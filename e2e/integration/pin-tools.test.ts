@@ -151,6 +151,8 @@ test("with the operator's own certificate, renewals and the backup key pass, and
     .poll(() => server.logLines.at(-1).msg, { timeout: 20_000 })
     .toBe('keeping the present certificate');
   expect(await check({})).toMatch(/^ok/);
+  // Trusted but not pinned, as a public CA is.
+  server.editFirstProfile({ anchors: [...server.profile.anchors, otherCa.certificate] });
   install(await leaf(otherCa, 1, readFileSync(join(dir, 'own.key'), 'utf8')), otherCa);
   await expect.poll(() => check({ anchors: [otherCa.certificate] }), { timeout: 20_000 }).toMatch(/^ok/);
 });
