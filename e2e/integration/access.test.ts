@@ -5,7 +5,6 @@ import { queueOf } from '../../src/core/protocol/signaling.ts';
 import { freeLoopbackPort } from '../../src/node/free-port.ts';
 import { randomId } from '../../src/node/random-id.ts';
 import { Bot, http, openSocket } from '../support/bot.ts';
-import { pinline, pinlineOk } from '../support/cli.ts';
 import { TestServer } from '../support/server.ts';
 
 const opened = new AsyncDisposableStack();
@@ -190,20 +189,17 @@ test('limits on nesting, sockets, message size, pending requests and slow reader
 });
 
 test('an operator can list, disable and enable users, watch metrics, ask the doctor, and stop gently', async () => {
-  const run = (...args: string[]) => pinlineOk('server', ...args, '--dir', server.dir);
   const link = await bob.stomp();
-  await run('disable', 'bob');
+  await server.runOk('disable', 'bob');
   await link.closed;
   await expect(bob.api.contacts()).rejects.toMatchObject({ reason: 'unauthorized' });
-  expect(JSON.parse(await run('users', '--json'))).toContainEqual(
+  expect(JSON.parse(await server.runOk('users', '--json'))).toContainEqual(
     expect.objectContaining({ handle: 'bob', devices: 1, isDisabled: true }),
   );
-  await run('enable', 'bob');
-  expect((await pinline(['server', 'disable', 'nobody', '--dir', server.dir])).stdout).toMatch(
-    /^refused: unknownHandle/,
-  );
+  await server.runOk('enable', 'bob');
+  expect((await server.run('disable', 'nobody')).stdout).toMatch(/^refused: unknownHandle/);
 
-  await run('invite', '--expires-in', '2h');
+  await server.runOk('invite', '--expires-in', '2h');
   const unused = await server.withDatabase((db) =>
     db.selectFrom('invitations').select('expires_at').where('used_by', 'is', null).execute(),
   );
@@ -213,7 +209,7 @@ test('an operator can list, disable and enable users, watch metrics, ask the doc
   expect(metrics).toMatch(
     /^pinline_log_entries [1-9][^]*^pinline_request_seconds_count\{route="\/api\/enrol",status="201"\}/m,
   );
-  expect((await run('doctor', '--connect-to', '127.0.0.1')).match(/^ok +\w+/gm)).toHaveLength(8);
+  expect((await server.runOk('doctor', '--connect-to', '127.0.0.1')).match(/^ok +\w+/gm)).toHaveLength(8);
 
   const last = await bob.stomp();
   const closing = once(last.socket, 'close');

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { parseInvitation } from '../../src/core/protocol/invitation.ts';
 import { destinationOf } from '../../src/core/protocol/signaling.ts';
 import { randomId } from '../../src/node/random-id.ts';
-import { Bot } from '../support/bot.ts';
+import { Bot, outcomeOf } from '../support/bot.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { TestServer } from '../support/server.ts';
 
@@ -18,11 +18,6 @@ beforeAll(async () => {
   await server.start();
 });
 
-const outcomeOf = (request: Promise<unknown>) =>
-  request.then(
-    () => 'ok',
-    (error) => error.reason,
-  );
 const joinWith = (code: string, handle: string) =>
   outcomeOf(new Bot(server, handle).api.enrol({ code, handle, displayName: handle, deviceName: 'Rig' }));
 const found = async (asker: Bot, query: string) => (await asker.api.searchDirectory(query)).people;

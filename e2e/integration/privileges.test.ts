@@ -7,7 +7,7 @@ import { LogVerifier } from '../../src/core/transparency/log-verifier.ts';
 import { randomId } from '../../src/node/random-id.ts';
 import { makeResetLink } from '../../src/server/invite.ts';
 import { addDevice, revokeDevice } from '../../src/server/store/devices.ts';
-import { Bot, http } from '../support/bot.ts';
+import { Bot, http, outcomeOf } from '../support/bot.ts';
 import { TestServer } from '../support/server.ts';
 
 const opened = new AsyncDisposableStack();
@@ -25,12 +25,6 @@ async function friends(size: number) {
   for (const [at, bot] of bots.entries()) for (const other of bots.slice(at + 1)) await bot.befriend(other);
   return bots;
 }
-
-const outcomeOf = (request: Promise<unknown>) =>
-  request.then(
-    () => 'ok',
-    (error) => error.reason ?? error.message,
-  );
 
 test('device names are for their owner and contacts; the blocked see what strangers see', async () => {
   const [alice, bob, eve] = await friends(3);

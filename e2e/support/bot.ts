@@ -44,6 +44,13 @@ export async function http(server: TestServer, path: string, { token, body }: Re
   };
 }
 
+/** 'ok', or the name of the refusal. */
+export const outcomeOf = (request: Promise<unknown>) =>
+  request.then(
+    () => 'ok',
+    (error) => error.reason ?? error.message,
+  );
+
 export function dial(server: TestServer, path: string, protocol: string, token?: string) {
   const options = {
     ca: server.ca,
