@@ -94,6 +94,23 @@ test('the server moves to another host, and an approval works only once', async 
   expect((await server.run('apply', approval)).stdout).toMatch(/^refused: notRequested/);
 });
 
+test('a request cannot have the offline keys hand over the right to sign', async () => {
+  const server = await TestServer.createPlain(opened);
+  const [request, approval, stranger] = ['request', 'approval', 'stranger'].map((name) =>
+    join(dirname(server.dir), name),
+  );
+  await server.runOk('rotate-key', 'log', '--request', request);
+  const asked = JSON.parse(readFileSync(request, 'utf8'));
+  const signingKeys = [(await pinlineOk('profile', 'keygen', '--out', stranger)).trim()];
+  writeFileSync(
+    request,
+    JSON.stringify({ ...asked, draft: JSON.stringify({ ...JSON.parse(asked.draft), signingKeys }) }),
+  );
+  await pinlineOk('approve', request, '--offline', server.made.offlineDir, '--out', approval);
+  await server.runOk('apply', approval);
+  expect((await wakeApp(await server.start())).signingKeys).toEqual(server.profile.signingKeys);
+});
+
 test('a renewal under an unpinned root is held back until change-ca pins it, and a backup has the certificate', async () => {
   const dir = scratchFolder(opened);
   const [certificate, key, ca] = ['own.crt', 'own.key', 'root.crt'].map((name) => join(dir, name));

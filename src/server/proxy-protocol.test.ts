@@ -1,5 +1,8 @@
+import { once } from 'node:events';
+import { connect, createServer, type AddressInfo } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { readProxyHeader } from './proxy-protocol.ts';
+import { acceptProxyHeaders, clientAddressOf, readProxyHeader } from './proxy-protocol.ts';
 
 const version2 = (hex: string) => Buffer.from(`0d0a0d0a000d0a515549540a${hex}`, 'hex');
 
@@ -27,4 +30,16 @@ test('TLS is not taken for a header, and a bad header is refused', () => {
     version2('2111000100'),
   ])
     expect(readProxyHeader(bad)).toBe('malformed');
+});
+
+test.each([
+  ['127.0.0.1', '192.0.2.7'],
+  ['127.0.0.2', '127.0.0.1'],
+])('with %s as the proxy, a header from 127.0.0.1 counts as %s', async (proxy, seen) => {
+  await using server = createServer((socket) => socket.resume().end(clientAddressOf(socket)));
+  acceptProxyHeaders(server, [proxy]);
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const client = connect((server.address() as AddressInfo).port, '127.0.0.1');
+  client.write('PROXY TCP4 192.0.2.7 10.0.0.1 5000 443\r\n');
+  expect(await text(client)).toBe(seen);
 });
