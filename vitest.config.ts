@@ -14,7 +14,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'postgres',
-          include: ['e2e/integration/{server,access,privileges,people}.test.ts'],
+          include: ['e2e/integration/{server,access,privileges,people,rooms}.test.ts'],
           env: { STORE: 'postgres' },
         },
       },

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { on, once } from 'node:events';
-import { request } from 'node:https';
+import { request, type Agent } from 'node:https';
 import { buffer } from 'node:stream/consumers';
 import { WebSocket } from 'ws';
 import type { CallBody } from '../../src/core/call/message.ts';
@@ -17,10 +17,12 @@ interface Request {
   token?: string;
   /** A string is sent as it is. */
   body?: object | string;
+  /** Without one, each request has a connection of its own. */
+  agent?: Agent;
 }
 
 /** A request straight to the server, past any wire. */
-export async function http(server: TestServer, path: string, { token, body }: Request = {}) {
+export async function http(server: TestServer, path: string, { token, body, agent }: Request = {}) {
   const headers = {
     ...(token && { authorization: `Bearer ${token}` }),
     ...(body && { 'content-type': 'application/json' }),
@@ -30,7 +32,7 @@ export async function http(server: TestServer, path: string, { token, body }: Re
     port: server.port,
     servername: new URL(server.made.url).hostname,
     ca: server.ca,
-    agent: false,
+    agent: agent ?? false,
   };
   const outgoing = request({ ...options, path, method: body ? 'POST' : 'GET', headers });
   outgoing.end(typeof body === 'object' ? JSON.stringify(body) : body);

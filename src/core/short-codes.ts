@@ -53,3 +53,7 @@ export const callCode = (callId: string, caller: CallCodeInput, callee: CallCode
     6,
     3,
   );
+
+/** Nobody commits to anything first, so it is long enough that two views with one code cannot be searched for. */
+export const groupCode = (callId: string, members: readonly string[]): string =>
+  digits('group-code', [callId, ...members.toSorted()], 40, 5);

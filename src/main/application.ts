@@ -3,6 +3,7 @@ import { CLOCK_TOLERANCE_MS } from '../core/call/message.ts';
 import { noInvitesBefore } from '../core/call/seen-invites.ts';
 import type { Leftover } from '../core/protocol/app-state.ts';
 import type { BuiltIn } from '../core/protocol/built-in.ts';
+import type { GuestLink } from '../core/protocol/guest-link.ts';
 import type { Emit, RequestPayload } from '../core/protocol/ipc.ts';
 import { Scope } from '../core/scope.ts';
 import { SerialQueue } from '../core/serial-queue.ts';
@@ -11,7 +12,10 @@ import { DeviceKey } from './account/device-key.ts';
 import { inherit } from './account/handover.ts';
 import { join, offerDevice, type Joined, type Joiner, type PendingLink } from './account/join.ts';
 import { revokeUnopened } from './account/sign-out.ts';
+import type { FirstDevices } from './calls/call-manager.ts';
+import type { Call } from './calls/call.ts';
 import { NotAllowed, StorageError } from './failures.ts';
+import { Visit } from './rooms/visit.ts';
 import type { Dialogs } from './shell/dialogs.ts';
 import { StateStore } from './state-store.ts';
 import type { Keychain } from './storage/keychain.ts';
@@ -36,6 +40,7 @@ export class Application {
   readonly #steps = new SerialQueue();
   #vault: Vault | undefined;
   #account: Account | undefined;
+  #visit: Visit | undefined;
   #linking: { scope: Scope; pending?: PendingLink } = { scope: new Scope() };
 
   constructor(parts: ApplicationParts) {
@@ -45,6 +50,60 @@ export class Application {
 
   get account(): Account | undefined {
     return this.#account;
+  }
+
+  get isVisiting(): boolean {
+    return this.#visit !== undefined;
+  }
+
+  get mayCapture(): boolean {
+    return this.#visit?.call?.isAnswered ?? this.#account?.calls.mayCapture ?? false;
+  }
+
+  requireAccount(): Account {
+    if (!this.#account) throw new NotAllowed();
+    return this.#account;
+  }
+
+  callNamed(callId: string): Call {
+    return this.#visit?.call?.id === callId ? this.#visit.call : this.requireAccount().calls.named(callId);
+  }
+
+  /** Anyone can be a guest, whether or not the app has an account on some server. */
+  async startVisit(link: GuestLink, name: string, devices: FirstDevices): Promise<void> {
+    if (this.#visit ?? this.#account?.calls.isBusy) throw new NotAllowed();
+    const { builtIn, emit } = this.#parts;
+    const visit = (this.#visit = new Visit({
+      link,
+      name,
+      devices,
+      builtInProfile: builtIn.profile,
+      state: this.state,
+      emit,
+    }));
+    await visit.start().catch(async (error: unknown) => {
+      if (this.#visit === visit) await this.endVisit();
+      throw error;
+    });
+  }
+
+  async endVisit(): Promise<void> {
+    const visit = this.#visit;
+    if (!visit) return;
+    const closing = visit.close();
+    this.#visit = undefined;
+    this.state.update({ visit: null, call: null, openedLink: null });
+    await closing;
+  }
+
+  /** The window's media went with its page. */
+  loseMedia(): void {
+    this.#visit?.call?.startOver();
+    this.#account?.calls.loseMedia();
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.endVisit(), this.#account?.close()]);
   }
 
   load(): Promise<void> {
@@ -155,7 +214,15 @@ export class Application {
         new DeviceKey(vault.deviceKey),
         new LogIndex(joinPath(dataFolder, 'log-index.v1')),
       ];
-      this.#account = openAccount({ enrolment, key, stores, index, state: this.state, ...shared });
+      this.#account = openAccount({
+        enrolment,
+        key,
+        stores,
+        index,
+        state: this.state,
+        isVisiting: () => this.isVisiting,
+        ...shared,
+      });
     } catch (error) {
       if (!(error instanceof StorageError)) throw error;
       const { problem } = error;

@@ -19,6 +19,7 @@ export function diagnosticsOf({
   connection,
   contacts,
   history,
+  rooms,
   settings,
   log,
 }: AppState): string {
@@ -27,6 +28,7 @@ export function diagnosticsOf({
     homedir(),
     ...people.flatMap(({ handle, displayName }) => [handle, displayName]),
     ...history.map(({ peer }) => peer),
+    ...rooms.flatMap(({ name, members }) => [name, ...members]),
   ];
   const { electron, chrome, node } = process.versions;
   return formatJson({

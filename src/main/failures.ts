@@ -47,15 +47,16 @@ export function failureOf(error: unknown): Failure {
   return { kind: 'internal' };
 }
 
+export const logFailure = (task: string, error: unknown): void =>
+  log('background task failed', {
+    task,
+    kind: failureOf(error).kind,
+    ...(error instanceof Unreachable && { cause: error.message }),
+  });
+
 /** For work that nobody waits for, and that a later event repeats. */
 export function inBackground(task: string, work: Promise<unknown>): void {
-  work.catch((error: unknown) =>
-    log('background task failed', {
-      task,
-      kind: failureOf(error).kind,
-      ...(error instanceof Unreachable && { cause: error.message }),
-    }),
-  );
+  work.catch((error: unknown) => logFailure(task, error));
 }
 
 export const asConnectionError = (error: unknown): Error =>

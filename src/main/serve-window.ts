@@ -21,7 +21,7 @@ export type Open = (link: OpenedLink | undefined) => void;
 /** Puts the application behind a window whose page is `loading`. Returns what a link, or a second start, does. */
 export async function serveWindow(window: BrowserWindow, loading: Promise<void>): Promise<Open> {
   const page = window.webContents;
-  const capture = new CapturePolicy(() => application.account?.calls.mayCapture ?? false);
+  const capture = new CapturePolicy(() => application.mayCapture);
   allowCapture(page.session, capture);
   const emit: Emit = (name, payload) => {
     if (!window.isDestroyed()) page.send(`pinline:${name}`, payload);
@@ -44,20 +44,22 @@ export async function serveWindow(window: BrowserWindow, loading: Promise<void>)
   application.state.watch((state, change) => desktop.reflect(state, change));
 
   registerHandlers(
-    handlersFor(application, { capture, dialogs }),
+    handlersFor(application, { capture, dialogs, window }),
     ({ sender, senderFrame }) =>
       sender === page && senderFrame?.parent === null && isPageUrl(senderFrame.url),
   );
-  page.on('did-navigate', () => application.account?.calls.loseMedia());
+  window.on('enter-full-screen', () => application.state.update({ isFullScreen: true }));
+  window.on('leave-full-screen', () => application.state.update({ isFullScreen: false }));
+  page.on('did-navigate', () => application.loseMedia());
   page.on('render-process-gone', (_event, { reason }) => {
-    application.account?.calls.loseMedia();
+    application.loseMedia();
     if (reason !== 'launch-failed' && reason !== 'clean-exit') page.reload();
   });
   powerMonitor.on('resume', () => application.account?.reconnect());
   app.on('window-all-closed', () => app.quit());
   app.once('will-quit', (event) => {
     event.preventDefault();
-    void Promise.resolve(application.account?.close()).finally(() => app.exit(0));
+    void application.close().finally(() => app.exit(0));
   });
   await Promise.all([loading, application.load()]);
   log('started', { screen: application.state.current.screen.name });

@@ -21,6 +21,11 @@ const FIRST_STATE: Omit<AppState, 'appVersion'> = {
   online: [],
   otherCall: null,
   openedLink: null,
+  rooms: [],
+  serverOffers: { rooms: false, guests: false },
+  rejoin: null,
+  visit: null,
+  isFullScreen: false,
 };
 
 type Watcher = (state: AppState, change: Partial<AppState>) => void;

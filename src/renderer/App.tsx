@@ -3,22 +3,23 @@ import type { AppState } from '../core/protocol/app-state.ts';
 import { appState } from './app-state.ts';
 import { Home } from './home/Home.tsx';
 import { useObservable } from './observable.ts';
+import { VisitScreen } from './rooms/VisitScreen.tsx';
 import { Join } from './setup/Join.tsx';
 import { Revoked } from './setup/Revoked.tsx';
 import { StorageTrouble } from './setup/StorageTrouble.tsx';
 import { text } from '../core/text/en.ts';
 
 function CurrentScreen({ state }: { state: AppState }): ReactNode {
+  if (state.visit) return <VisitScreen state={state} visit={state.visit} />;
   switch (state.screen.name) {
     case 'starting':
       return null;
     case 'join':
       return (
         <Join
-          key={state.openedLink?.invitation}
-          openedLink={state.openedLink?.invitation}
+          key={state.openedLink?.invitation ?? state.openedLink?.guestLink}
+          state={state}
           leftovers={state.screen.leftovers ?? []}
-          linking={state.linking}
         />
       );
     case 'revoked':

@@ -22,6 +22,8 @@ export const configSchema = z.strictObject({
   port: portSchema,
   /** Everyone can find and call everyone, with no contact request. */
   directory: z.boolean().optional(),
+  /** False forbids guests. */
+  guests: z.boolean().optional(),
   postgres: postgresUrlSchema.optional(),
   nats: z.strictObject({ servers: z.array(z.string()).min(1), token: z.string().optional() }).optional(),
   metrics: z.strictObject({ address: z.string().optional(), port: portSchema }).optional(),
@@ -69,6 +71,8 @@ export const configSchema = z.strictObject({
     .optional(),
 });
 export type ServerConfig = z.infer<typeof configSchema>;
+
+export const allowsGuests = ({ config }: { config: ServerConfig }): boolean => config.guests ?? true;
 
 export const secretsSchema = z.object({
   version: z.literal(1),

@@ -17,9 +17,18 @@ export function followSettings(
   async function look(): Promise<void> {
     const { config, secrets } = await openServerDirectory(directory.paths.root);
     lastProblem = '';
-    const { host, port, formerPorts, tls, witnesses } = config;
+    const { host, port, formerPorts, tls, witnesses, guests } = config;
     const next = {
-      config: { ...directory.config, host, port, formerPorts, tls, witnesses, directory: config.directory },
+      config: {
+        ...directory.config,
+        host,
+        port,
+        formerPorts,
+        tls,
+        witnesses,
+        guests,
+        directory: config.directory,
+      },
       secrets: secrets.logOrigin === directory.secrets.logOrigin ? secrets : directory.secrets,
     };
     const plain = (value: unknown): unknown => JSON.parse(JSON.stringify(value));

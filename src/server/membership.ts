@@ -1,8 +1,12 @@
 import type { Routing } from '../core/call/message.ts';
+import { isGuestHandle } from '../core/protocol/names.ts';
 import type { Services } from './services.ts';
 import type { Broker } from './stomp/broker.ts';
-import { everInCall, leaveCall, noteAnswer } from './store/calls.ts';
+import { noteAbsent, presentIn } from './store/call-presence.ts';
+import { everInCall, leaveCall, noteAnswer, roomOfCall } from './store/calls.ts';
 import { devicesOf } from './store/devices.ts';
+import { changeGuest } from './store/guests.ts';
+import { membersOfRoom } from './store/rooms.ts';
 
 type Parts = Pick<Services, 'db' | 'bus'>;
 
@@ -10,8 +14,19 @@ const leavingOf = (callId: string, handle: string): string => `left/${callId}/${
 
 /** Also closes the person's sockets for this call, on every node. */
 export async function leave({ db, bus }: Parts, callId: string, handle: string): Promise<void> {
-  await leaveCall(db, callId, handle);
+  await (isGuestHandle(handle)
+    ? changeGuest(db, handle, { left_at: Date.now() })
+    : leaveCall(db, callId, handle));
   bus.broker.send(leavingOf(callId, handle), true);
+  if (await noteAbsent(db, callId, handle)) await announceWhoIsIn({ db, bus }, callId);
+}
+
+/** Tells the members of a room, and nobody else, who is in its meeting. */
+export async function announceWhoIsIn({ db, bus }: Parts, callId: string): Promise<void> {
+  const roomId = await roomOfCall(db, callId);
+  if (!roomId) return;
+  const [members, present] = await Promise.all([membersOfRoom(db, roomId), presentIn(db, callId)]);
+  for (const handle of members) bus.publish({ handle }, { v: 1, kind: 'roomPresence', roomId, present });
 }
 
 /** Returns the function that stops listening. */

@@ -1,6 +1,7 @@
 import type { WebSocket } from 'ws';
 import { ApiError } from '../core/protocol/api.ts';
 import { mayConnect, recentlyDisabledDevices } from './store/devices.ts';
+import { findGuest } from './store/guests.ts';
 import type { Database } from './store/schema.ts';
 
 /** STOMP, two calls, and the attempts that overlap while an app reconnects. */
@@ -11,6 +12,7 @@ const GOING_AWAY = 1001;
 export class Sockets {
   readonly #db: Database;
   readonly #ofDevice = new Map<string, Set<WebSocket>>();
+  readonly #guests = new Set<string>();
   #count = 0;
 
   constructor(db: Database) {
@@ -27,16 +29,30 @@ export class Sockets {
     }
   }
 
-  async add(socket: WebSocket, device: string): Promise<void> {
+  async add(socket: WebSocket, device: string, isGuest = false): Promise<void> {
     const sockets = this.#ofDevice.get(device) ?? new Set();
+    if (isGuest) this.#guests.add(device);
     this.#ofDevice.set(device, sockets.add(socket));
     this.#count++;
     socket.once('close', () => {
       this.#count--;
-      if (sockets.delete(socket) && sockets.size === 0) this.#ofDevice.delete(device);
+      if (sockets.delete(socket) && sockets.size === 0)
+        for (const all of [this.#ofDevice, this.#guests]) all.delete(device);
     });
     // Either may have changed between the checks before the upgrade and the lines above.
-    if (sockets.size > MAX_PER_DEVICE || !(await mayConnect(this.#db, device))) socket.terminate();
+    const isWelcome = await (isGuest ? this.#isGuestThere(device) : mayConnect(this.#db, device));
+    if (sockets.size > MAX_PER_DEVICE || !isWelcome) socket.terminate();
+  }
+
+  /** A guest has no account to disable, so those who have left or fallen silent are looked for. */
+  async cutOffGuests(areAllowed: boolean): Promise<void> {
+    if (this.#guests.size === 0) return;
+    for (const device of [...this.#guests])
+      if (!areAllowed || !(await this.#isGuestThere(device))) this.cutOff(device);
+  }
+
+  async #isGuestThere(device: string): Promise<boolean> {
+    return (await findGuest(this.#db, { device }))?.left_at === null;
   }
 
   cutOff(device: string): void {

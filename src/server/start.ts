@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import { claimPort } from '../node/free-port.ts';
 import { finishInterruptedChange } from './change/journal.ts';
 import {
+  allowsGuests,
   listenAddressOf,
   openServerDirectory,
   originOf,
@@ -22,9 +23,12 @@ import { Sockets } from './sockets.ts';
 import { LocalBroker, type Broker } from './stomp/broker.ts';
 import { Bus } from './stomp/bus.ts';
 import { openDatabase, storeOf } from './store/database.ts';
+import { forgetOldGuests } from './store/guests.ts';
 import { buildWebServer, tlsOptionsFor } from './web-server.ts';
 
 const STOP_PATIENCE_MS = 5000;
+const CUT_OFF_GUESTS_MS = 3000;
+const FORGET_GUESTS_MS = 60_000;
 
 export interface RunningServer {
   url: string;
@@ -117,6 +121,16 @@ export async function startServer(dir: string, logger: Logger, port?: number): P
     await Promise.all([publisher.catchUp(), openPorts()]);
   };
   opened.use(followSettings(directory, useSettings, logger));
+
+  const regularly = (intervalMs: number, work: () => Promise<void>): void =>
+    void opened.use(
+      setInterval(
+        () => void work().catch((error: unknown) => logger.debug({ err: error }, 'guests were not tidied')),
+        intervalMs,
+      ),
+    );
+  regularly(CUT_OFF_GUESTS_MS, () => sockets.cutOffGuests(allowsGuests(directory)));
+  regularly(FORGET_GUESTS_MS, () => forgetOldGuests(db));
 
   const running = opened.move();
   return { url: originOf(config), stop: () => running.disposeAsync() };

@@ -12,16 +12,19 @@ import { parseJson } from '../core/parse.ts';
 import { ApiError } from '../core/protocol/api.ts';
 import { formatHpkpHeader, hpkpHeaderName } from '../core/pinning/hpkp-header.ts';
 import { JANUS_SUBPROTOCOL, MAX_JANUS_MESSAGE_BYTES } from '../core/protocol/janus-client.ts';
+import { isGuestHandle } from '../core/protocol/names.ts';
 import { STOMP_SUBPROTOCOL } from '../core/protocol/signaling.ts';
 import { RELAY_SUBPROTOCOL } from '../core/tunnel/frame.ts';
-import { callerOf, controlAccess, perMinute, PUBLIC } from './api/access.ts';
+import { callerOf, controlAccess, GUESTS_TOO, perMinute, PUBLIC } from './api/access.ts';
 import { accountRoutes } from './api/account-routes.ts';
 import { callRoutes } from './api/call-routes.ts';
 import { contactRoutes } from './api/contact-routes.ts';
 import { deviceRoutes } from './api/device-routes.ts';
 import { answerErrors } from './api/errors.ts';
+import { guestRoutes } from './api/guest-routes.ts';
 import { profileRoutes } from './api/profile-routes.ts';
 import { releaseRoutes } from './api/release-routes.ts';
+import { roomRoutes } from './api/room-routes.ts';
 import { teamRoutes } from './api/team-routes.ts';
 import { logRoutes } from './log/routes.ts';
 import { janusGateway } from './media/gateway.ts';
@@ -61,10 +64,15 @@ function addRoutes(app: FastifyInstance, services: Services): void {
     services.sockets.requireRoomFor(callerOf(request).device);
     done();
   };
-  app.get('/stomp', { ...perMinute(120), websocket: true, preValidation }, async (socket, request) => {
-    new StompConnection(socket, callerOf(request), services, request.log);
-    await services.sockets.add(socket, callerOf(request).device);
-  });
+  app.get(
+    '/stomp',
+    { ...perMinute(120, GUESTS_TOO), websocket: true, preValidation },
+    async (socket, request) => {
+      const caller = callerOf(request);
+      new StompConnection(socket, caller, services, request.log);
+      await services.sockets.add(socket, caller.device, isGuestHandle(caller.handle));
+    },
+  );
   for (const routes of [
     profileRoutes,
     releaseRoutes,
@@ -73,6 +81,8 @@ function addRoutes(app: FastifyInstance, services: Services): void {
     contactRoutes,
     teamRoutes,
     callRoutes,
+    roomRoutes,
+    guestRoutes,
     logRoutes,
     janusGateway,
     peerRelay,
@@ -121,7 +131,7 @@ export async function buildWebServer(
       reply.headers(headers);
     });
     answerErrors(routes);
-    await controlAccess(routes, services.db);
+    await controlAccess(routes, services);
     addRoutes(routes, services);
   });
   return app;

@@ -81,6 +81,9 @@ function peopleCommands(command: Define): void {
   command('directory', 'let everyone find and call everyone, or require contact requests')
     .addArgument(new Argument('<state>').choices(['on', 'off']))
     .action(lazily(users, 'directory'));
+  command('guests', 'let hosts admit guests to their rooms by link, or forbid that')
+    .addArgument(new Argument('<state>').choices(['on', 'off']))
+    .action(lazily(users, 'guests'));
   command(
     'reset-account <handle>',
     'revoke all devices of an account, and print a link that gives it a new one',

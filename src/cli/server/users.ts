@@ -58,3 +58,13 @@ export async function directory(state: 'on' | 'off', { dir }: { dir: string }): 
       : 'People must now ask before they can call. Those who have called each other stay contacts.',
   );
 }
+
+export async function guests(state: 'on' | 'off', { dir }: { dir: string }): Promise<void> {
+  const { paths, config } = await openServerDirectory(dir);
+  await replaceFile(paths.config, formatJson({ ...config, guests: state === 'on' }));
+  console.log(
+    state === 'on'
+      ? 'Hosts can now admit guests to their rooms.'
+      : 'Guests are now forbidden. Those who are in a call are cut off within a few seconds.',
+  );
+}

@@ -8,6 +8,19 @@ export interface VerifiedPeer extends ProvenKeys {
   readonly [gated]: true;
 }
 
+declare const vouched: unique symbol;
+
+/** One device that is outside key transparency: a guest with a host's pass or, for a guest, anyone in the call. */
+export interface VouchedPeer {
+  readonly [vouched]: true;
+  handle: string;
+  devices: readonly [{ id: string }];
+}
+
+export type KeyRecipient = VerifiedPeer | VouchedPeer;
+
+export const isGated = (peer: KeyRecipient): peer is VerifiedPeer => 'links' in peer;
+
 export interface KeyChange {
   /** `isApproved`: a device that was already trusted has signed for it. */
   added: (Device & { isApproved: boolean })[];
@@ -55,5 +68,5 @@ export function compareKeys(keys: ProvenKeys, stored: readonly Device[] | undefi
   };
 }
 
-export const ownsDevice = (peer: VerifiedPeer, deviceId: string): boolean =>
+export const ownsDevice = (peer: KeyRecipient, deviceId: string): boolean =>
   peer.devices.some((device) => device.id === deviceId);

@@ -2,7 +2,7 @@ import type { CipherSuite, KeyPair, RecipientContext, SenderContext } from 'hpke
 import { fromBase64, toBase64, utf8 } from '../bytes.ts';
 import type { Address } from '../protocol/names.ts';
 import type { MediaKey } from '../sframe/media-frame.ts';
-import { ownsDevice, type VerifiedPeer } from './gate.ts';
+import { ownsDevice, type KeyRecipient } from './gate.ts';
 import { PROTOCOL, type BodyOf, type Greeting } from './message.ts';
 
 let loading: Promise<CipherSuite> | undefined;
@@ -69,7 +69,7 @@ export class KeyExchange {
   }
 
   /** Returns the encapsulation that the first key for this device will come with. */
-  async prepareToSeal(peer: VerifiedPeer, device: string, exchangeKey: string): Promise<string> {
+  async prepareToSeal(peer: KeyRecipient, device: string, exchangeKey: string): Promise<string> {
     const binding = this.#binding(this.#self, gatedAddress(peer, device), FIRST_EPOCH);
     const sender = await this.#sender(binding, exchangeKey);
     for (const prepared of [this.#senders, this.#exportingTo])
@@ -77,7 +77,7 @@ export class KeyExchange {
     return sender.encapsulation;
   }
 
-  async prepareToOpen(peer: VerifiedPeer, device: string, encapsulation: string): Promise<void> {
+  async prepareToOpen(peer: KeyRecipient, device: string, encapsulation: string): Promise<void> {
     const binding = this.#binding(gatedAddress(peer, device), this.#self, FIRST_EPOCH);
     const recipient = await this.#recipient(binding, encapsulation);
     for (const prepared of [this.#recipients, this.#exportingFrom])
@@ -86,7 +86,7 @@ export class KeyExchange {
 
   /** A secret that only this device shares with that one, for messages in this direction. */
   async mailSecretTo(
-    peer: VerifiedPeer,
+    peer: KeyRecipient,
     device: string,
     exchangeKey: string,
   ): Promise<{ encapsulation: string; secret: Uint8Array }> {
@@ -96,7 +96,7 @@ export class KeyExchange {
     return { encapsulation, secret: await context.Export(MAIL_CONTEXT, MAIL_SECRET_BYTES) };
   }
 
-  async mailSecretFrom(peer: VerifiedPeer, device: string, encapsulation: string): Promise<Uint8Array> {
+  async mailSecretFrom(peer: KeyRecipient, device: string, encapsulation: string): Promise<Uint8Array> {
     const binding = this.#binding(gatedAddress(peer, device), this.#self, FIRST_EPOCH);
     const context =
       this.#exportingFrom.get(`${binding}\n${encapsulation}`) ??
@@ -105,7 +105,7 @@ export class KeyExchange {
   }
 
   /** `exchangeKey` must come from a message of this call that `device` signed. */
-  async seal(key: MediaKey, peer: VerifiedPeer, device: string, exchangeKey: string): Promise<BodyOf<'key'>> {
+  async seal(key: MediaKey, peer: KeyRecipient, device: string, exchangeKey: string): Promise<BodyOf<'key'>> {
     const binding = this.#binding(this.#self, gatedAddress(peer, device), key.epoch);
     const { encapsulation, context } = await this.#sender(binding, exchangeKey);
     return {
@@ -116,7 +116,7 @@ export class KeyExchange {
     };
   }
 
-  async open(sealed: BodyOf<'key'>, peer: VerifiedPeer, device: string): Promise<MediaKey> {
+  async open(sealed: BodyOf<'key'>, peer: KeyRecipient, device: string): Promise<MediaKey> {
     const binding = this.#binding(gatedAddress(peer, device), this.#self, sealed.epoch);
     const context = await this.#recipient(binding, sealed.encapsulation);
     return { epoch: sealed.epoch, secret: await context.Open(fromBase64(sealed.ciphertext)) };
@@ -145,7 +145,7 @@ export class KeyExchange {
   }
 }
 
-function gatedAddress(peer: VerifiedPeer, device: string): Address {
+function gatedAddress(peer: KeyRecipient, device: string): Address {
   if (!ownsDevice(peer, device)) throw new Error('the device did not pass the gate');
   return { handle: peer.handle, device };
 }

@@ -1,9 +1,7 @@
 import type { Scope } from '../scope.ts';
-import { SerialQueue } from '../serial-queue.ts';
-import type { MediaKey } from '../sframe/media-frame.ts';
-import type { VerifiedPeer } from './gate.ts';
-import type { KeyExchange } from './key-exchange.ts';
-import type { BodyOf, Greeting } from './message.ts';
+import { lastEpochOfChain, ratchet, type MediaKey } from '../sframe/ratchet.ts';
+import type { KeyRecipient } from './gate.ts';
+import { knowsMeetings, type Greeting } from './message.ts';
 
 /** Time for a key to reach the others before frames depend on it. */
 const DELIVERY_MS = 300;
@@ -13,30 +11,31 @@ const LEAVE_DEADLINE_MS = 800;
 const GATHER_JOINS_MS = 100;
 
 export interface KeyHolder extends Greeting {
-  peer: VerifiedPeer;
+  peer: KeyRecipient;
   device: string;
-  /** The exchange key came in a message that may be a replay. */
-  mayBeOld?: boolean;
+  stay: string;
 }
 
 export interface KeyRingPorts {
-  exchange: KeyExchange;
   scope: Scope;
   newSecret: () => Uint8Array;
-  send: (holder: KeyHolder, sealed: BodyOf<'key'>) => void;
+  /** Never rejects. */
+  deliver: (key: MediaKey, holder: KeyHolder) => Promise<void>;
   /** Called at most once for each key, in rising order. */
   use: (key: MediaKey) => void;
-  /** The holder's exchange key is not a usable one. */
-  onUnusable: (holder: KeyHolder) => void;
 }
 
-/** This sender's media keys: a new one whenever anyone joins or leaves, sealed to everyone who is present. */
+/**
+ * This sender's media keys. A join ratchets the key, so only the newcomer has to be sent it, and it opens nothing
+ * earlier. A leave needs a random key, which is sent to everyone.
+ */
 export class KeyRing {
   readonly #ports: KeyRingPorts;
   readonly #holders = new Map<string, KeyHolder>();
-  /** Those who joined since the newest key was made, and so may not have it. */
   readonly #joining = new Map<string, KeyHolder>();
-  readonly #sealing = new SerialQueue();
+  /** Who has left, and the latest epoch that they could decrypt. */
+  #leavers: { reach: number; onShutOut: () => void }[] = [];
+  #isGathering = false;
   #newest: MediaKey | undefined;
   #usedEpoch = -1;
 
@@ -44,64 +43,80 @@ export class KeyRing {
     this.#ports = ports;
   }
 
-  add(holder: KeyHolder): void {
-    this.#joining.set(holder.device, holder);
-    if (!this.#newest) this.#rotate();
-    else this.#ports.scope.after(GATHER_JOINS_MS, () => this.#joining.size > 0 && this.#rotate());
-  }
-
-  remove(device: string): void {
-    this.#joining.delete(device);
-    if (!this.#holders.delete(device)) return;
-    this.#rotate();
-    this.#ports.scope.after(LEAVE_DEADLINE_MS, () => this.#use(this.#newest));
-  }
-
   get epoch(): number {
     return this.#newest?.epoch ?? -1;
   }
 
-  /** Takes a new key though nobody has come or gone, unless there is one later than `after` already. */
-  renew(after = this.epoch): void {
-    if (this.#newest && this.epoch <= after) this.#rotate();
+  add(holder: KeyHolder): void {
+    this.#joining.set(holder.device, holder);
+    if (!this.#isGathering) this.#letIn();
   }
 
-  /** For a holder whose signaling was down. */
+  /** `onShutOut` is called once no key that the device holds is in use. */
+  remove(device: string, onShutOut: () => void = () => undefined): void {
+    this.#joining.delete(device);
+    if (this.#holders.delete(device)) {
+      this.#leavers.push({ reach: lastEpochOfChain(this.epoch), onShutOut });
+      this.#startChain();
+      this.#ports.scope.after(LEAVE_DEADLINE_MS, () => this.#use(this.#newest));
+    } else if (this.#leavers.length > 0) {
+      // It may be one of those.
+      this.#leavers.push({ reach: Math.max(...this.#leavers.map(({ reach }) => reach)), onShutOut });
+    } else onShutOut();
+  }
+
+  /** Takes a random key though nobody has left, unless there is one later than `after` already. */
+  renew(after = this.epoch): void {
+    if (this.#newest && this.epoch <= after) this.#startChain();
+  }
+
+  /** For a holder who has missed it. */
   sendAgain(device: string): void {
     const [holder, key] = [this.#holders.get(device), this.#newest];
-    if (holder && key) void this.#sealing.run(() => this.#seal(key, holder));
+    if (holder && key) void this.#ports.deliver(key, holder);
   }
 
-  #rotate(): void {
-    const key = { epoch: (this.#newest?.epoch ?? -1) + 1, secret: this.#ports.newSecret() };
-    this.#newest = key;
-    for (const [device, holder] of this.#joining) this.#holders.set(device, holder);
+  #letIn(): void {
+    const [newest, newcomers] = [this.#newest, [...this.#joining.values()]];
+    this.#isGathering = newcomers.length > 0;
+    if (!this.#isGathering) return;
+    this.#ports.scope.after(GATHER_JOINS_MS, () => this.#letIn());
+    const cannotFollow = [...this.#holders.values()].filter(
+      (each) => !knowsMeetings(each) && !this.#joining.has(each.device),
+    );
+    for (const holder of newcomers) this.#holders.set(holder.device, holder);
     this.#joining.clear();
-    if (key.epoch === 0) this.#use(key);
-    void this.#sealing.run(async () => {
-      for (const holder of [...this.#holders.values()]) {
-        if (this.#newest !== key || this.#ports.scope.isClosed()) return;
-        await this.#seal(key, holder);
-        // Sealing only ever awaits promises, which would keep the deadline's timer from running.
-        if (this.#holders.size > 1) await new Promise((resolve) => setTimeout(resolve));
-      }
-      this.#ports.scope.after(DELIVERY_MS, () => this.#use(key));
-    });
+    if (newest && newest.epoch > this.#usedEpoch) for (const { device } of newcomers) this.sendAgain(device);
+    else if (!newest || newest.epoch === lastEpochOfChain(newest.epoch)) this.#startChain();
+    else void this.#publish(ratchet(newest), [...newcomers, ...cannotFollow], cannotFollow.length > 0);
   }
 
-  async #seal(key: MediaKey, holder: KeyHolder): Promise<void> {
-    const { exchange, send, onUnusable, scope } = this.#ports;
-    const sealed = await exchange
-      .seal(key, holder.peer, holder.device, holder.exchangeKey)
-      .catch(() => undefined);
-    if (scope.isClosed() || this.#holders.get(holder.device) !== holder) return;
-    if (sealed) send(holder, sealed);
-    else onUnusable(holder);
+  #startChain(): void {
+    const epoch = this.#newest ? lastEpochOfChain(this.epoch) + 1 : 0;
+    const holders = [...this.#holders.values()];
+    void this.#publish({ epoch, secret: this.#ports.newSecret() }, holders, epoch > 0 && holders.length > 0);
+  }
+
+  /** `mustWait`: someone who is listening now would lose the sound if the key were used before it arrived. */
+  async #publish(key: MediaKey, recipients: KeyHolder[], mustWait: boolean): Promise<void> {
+    const { scope, deliver } = this.#ports;
+    this.#newest = key;
+    if (!mustWait) this.#use(key);
+    for (const holder of recipients) {
+      if (lastEpochOfChain(this.epoch) !== lastEpochOfChain(key.epoch) || scope.isClosed()) return;
+      if (this.#holders.get(holder.device) === holder) await deliver(key, holder);
+      // An encapsulation is slow and only ever awaits promises, which would keep the deadline's timer from running.
+      if (!knowsMeetings(holder)) await new Promise((resolve) => setTimeout(resolve));
+    }
+    if (mustWait) scope.after(DELIVERY_MS, () => this.#use(key));
   }
 
   #use(key: MediaKey | undefined): void {
     if (!key || key.epoch <= this.#usedEpoch) return;
     this.#usedEpoch = key.epoch;
     this.#ports.use(key);
+    const shutOut = this.#leavers.filter(({ reach }) => reach < key.epoch);
+    this.#leavers = this.#leavers.filter(({ reach }) => reach >= key.epoch);
+    for (const { onShutOut } of shutOut) onShutOut();
   }
 }

@@ -13,7 +13,15 @@ export type CallProblem =
   | { kind: 'connectionRefused'; reason: RefusalName; isAboutTime?: true }
   | {
       kind:
-        'noDevices' | 'storageFailed' | 'serverUnreachable' | 'mediaUnavailable' | 'notAContact' | 'noRelay';
+        | 'noDevices'
+        | 'storageFailed'
+        | 'serverUnreachable'
+        | 'mediaUnavailable'
+        | 'notAContact'
+        | 'noRelay'
+        | 'outdated'
+        | 'unvouched'
+        | 'guestGone';
     };
 
 export type CallPhase =
@@ -28,6 +36,8 @@ export type CallPhase =
 
 export type CallEvent =
   | { type: 'gatePassed' }
+  /** For a room or a return, where nobody is rung. */
+  | { type: 'enter' }
   | { type: 'keysChanged'; change: KeyChange }
   | { type: 'blocked'; problem: CallProblem }
   | { type: 'acceptKeys' }
@@ -96,6 +106,8 @@ export function advance(direction: Direction, phase: CallPhase, event: CallEvent
       return outgoing
         ? to({ name: 'calling', ringing: false }, { type: 'sendInvite' })
         : to({ name: 'ringing' }, { type: 'sendRinging' });
+    case 'enter':
+      return phase.name === 'verifying' ? to({ name: 'connecting' }, { type: 'startMedia' }) : undefined;
     case 'keysChanged':
       if (phase.name !== 'verifying') return undefined;
       return to(

@@ -21,6 +21,9 @@ export function outcomeOf(
     case 'hungUp':
     case 'answeredElsewhere':
       return 'completed';
+    case 'removed':
+    case 'locked':
+    case 'full':
     case 'unverified':
     case 'revoked':
     case 'failed':
@@ -42,7 +45,10 @@ export type CallFailure =
   | 'neverConnected'
   | 'offline'
   | 'unverified'
-  | 'revoked';
+  | 'revoked'
+  | 'removed'
+  | 'locked'
+  | 'full';
 
 /** Why a call went wrong, for the screen and the history. Undefined for one that simply ended, or is not over. */
 export function failureIn(
@@ -57,6 +63,9 @@ export function failureIn(
   }
   if (last.name !== 'ended') return undefined;
   if (last.reason === 'failed') return wasConnected ? 'lost' : 'neverConnected';
-  if (last.reason === 'unverified' || last.reason === 'revoked') return last.reason;
+  const told = (['unverified', 'revoked', 'removed', 'locked', 'full'] as const).find(
+    (each) => each === last.reason,
+  );
+  if (told) return told;
   return direction === 'outgoing' && last.reason === 'noAnswer' && !wasReached ? 'offline' : undefined;
 }

@@ -2,9 +2,10 @@ import { gcm } from '@noble/ciphers/aes.js';
 import { numberToBytesBE } from '@noble/curves/utils.js';
 import { concatBytes, fromBase64, toBase64, utf8 } from '../bytes.ts';
 import { tryJson } from '../parse.ts';
+import type { MediaKey } from '../sframe/ratchet.ts';
 import type { KeyExchange } from './key-exchange.ts';
 import type { KeyHolder } from './key-ring.ts';
-import { privateBodySchema, type BodyOf, type PrivateBody } from './message.ts';
+import { knowsMeetings, privateBodySchema, stayOf, type BodyOf, type PrivateBody } from './message.ts';
 
 // Enough that the length of a status does not tell "true" from "false".
 const PADDED_TO = 256;
@@ -15,30 +16,37 @@ interface Channel {
   secret: Uint8Array;
 }
 
-/** Hides call messages from the server. Make only one for a key exchange: a second would repeat its nonces. */
+/** No counter gets this far, and an epoch has only ever one key. */
+const nonceOfEpoch = (epoch: number): Uint8Array => numberToBytesBE((1n << 95n) | BigInt(epoch), NONCE_BYTES);
+
+/**
+ * Hides call messages from the server, under one HPKE secret for each direction between two devices. Make only one
+ * for a key exchange: a second would repeat its nonces.
+ */
 export class SealedMail {
   readonly #exchange: KeyExchange;
+  readonly #ownStay: string;
   readonly #to = new WeakMap<KeyHolder, Promise<Channel>>();
   readonly #from = new WeakMap<KeyHolder, Channel>();
   #counter = 0n;
 
   constructor(exchange: KeyExchange) {
     this.#exchange = exchange;
+    this.#ownStay = stayOf(exchange.greeting);
   }
 
-  /** Every message carries the encapsulation, so that each can be opened though others were lost. */
-  async seal(body: PrivateBody, holder: KeyHolder): Promise<BodyOf<'sealed'>> {
-    const opening =
-      this.#to.get(holder) ?? this.#exchange.mailSecretTo(holder.peer, holder.device, holder.exchangeKey);
-    this.#to.set(holder, opening);
-    const { encapsulation, secret } = await opening;
-    const json = JSON.stringify(body);
-    const padded = utf8(json.padEnd(Math.ceil(json.length / PADDED_TO) * PADDED_TO));
+  /** A message carries the encapsulation, so that it can be opened though others were lost, unless that `isKnown`. */
+  async seal(body: PrivateBody, holder: KeyHolder, isKnown = false): Promise<BodyOf<'sealed'>> {
+    const { encapsulation, secret } = await this.#channelTo(holder);
+    const json = utf8(JSON.stringify(body));
+    const padded = new Uint8Array(Math.ceil(json.length / PADDED_TO) * PADDED_TO).fill(0x20);
+    padded.set(json);
     const nonce = numberToBytesBE(this.#counter++, NONCE_BYTES);
+    const sealed = gcm(secret, nonce, bindingOf(holder, this.#ownStay)).encrypt(padded);
     return {
       type: 'sealed',
-      encapsulation,
-      ciphertext: toBase64(concatBytes(nonce, gcm(secret, nonce).encrypt(padded))),
+      ...(!isKnown && { encapsulation }),
+      ciphertext: toBase64(concatBytes(nonce, sealed)),
     };
   }
 
@@ -47,13 +55,59 @@ export class SealedMail {
     { encapsulation, ciphertext }: BodyOf<'sealed'>,
     holder: KeyHolder,
   ): Promise<PrivateBody | undefined> {
-    let channel = this.#from.get(holder);
-    if (channel?.encapsulation !== encapsulation) {
-      const secret = await this.#exchange.mailSecretFrom(holder.peer, holder.device, encapsulation);
-      this.#from.set(holder, (channel = { encapsulation, secret }));
-    }
     const sealed = fromBase64(ciphertext);
-    const plain = gcm(channel.secret, sealed.subarray(0, NONCE_BYTES)).decrypt(sealed.subarray(NONCE_BYTES));
+    const plain = await this.#decrypt(
+      holder,
+      encapsulation,
+      sealed.subarray(0, NONCE_BYTES),
+      sealed.subarray(NONCE_BYTES),
+    );
     return tryJson(privateBodySchema, new TextDecoder().decode(plain));
   }
+
+  /** An app of protocol 1 or 2 needs an encapsulation of its own for each key. */
+  async sealKey(key: MediaKey, holder: KeyHolder): Promise<BodyOf<'key'>> {
+    if (!knowsMeetings(holder))
+      return this.#exchange.seal(key, holder.peer, holder.device, holder.exchangeKey);
+    const { encapsulation, secret } = await this.#channelTo(holder);
+    const sealed = gcm(secret, nonceOfEpoch(key.epoch), bindingOf(holder, this.#ownStay)).encrypt(key.secret);
+    return { type: 'key', epoch: key.epoch, encapsulation, ciphertext: toBase64(sealed) };
+  }
+
+  /** Throws for what does not open. */
+  async openKey(body: BodyOf<'key'>, holder: KeyHolder): Promise<MediaKey> {
+    if (!knowsMeetings(holder)) return this.#exchange.open(body, holder.peer, holder.device);
+    const { epoch, encapsulation, ciphertext } = body;
+    const secret = await this.#decrypt(holder, encapsulation, nonceOfEpoch(epoch), fromBase64(ciphertext));
+    return { epoch, secret, ratchets: true };
+  }
+
+  #channelTo(holder: KeyHolder): Promise<Channel> {
+    const opening =
+      this.#to.get(holder) ?? this.#exchange.mailSecretTo(holder.peer, holder.device, holder.exchangeKey);
+    this.#to.set(holder, opening);
+    return opening;
+  }
+
+  async #decrypt(
+    holder: KeyHolder,
+    encapsulation: string | undefined,
+    nonce: Uint8Array,
+    sealed: Uint8Array,
+  ): Promise<Uint8Array> {
+    let channel = this.#from.get(holder);
+    if (encapsulation !== undefined && encapsulation !== channel?.encapsulation)
+      channel = {
+        encapsulation,
+        secret: await this.#exchange.mailSecretFrom(holder.peer, holder.device, encapsulation),
+      };
+    if (!channel) throw new Error('a sealed message came without its encapsulation');
+    const plain = gcm(channel.secret, nonce, bindingOf(holder, holder.stay)).decrypt(sealed);
+    this.#from.set(holder, channel);
+    return plain;
+  }
 }
+
+/** Keeps a late message of the sender's earlier stay from opening in a later one. */
+const bindingOf = (other: KeyHolder, sendersStay: string): Uint8Array | undefined =>
+  knowsMeetings(other) ? utf8(sendersStay) : undefined;

@@ -1,7 +1,10 @@
 // What the main process tells the window. None of it is secret.
-import type { CallPhase, Direction } from '../call/machine.ts';
+import type { KeyChange } from '../call/gate.ts';
+import type { CallPhase, CallProblem, Direction } from '../call/machine.ts';
+import type { MeetingView } from '../call/meeting.ts';
 import type { MemberView } from '../call/member.ts';
 import type { CallFailure } from '../call/outcome.ts';
+import type { WayIn } from '../call/ports.ts';
 import type { EarlierKey } from '../transparency/key-history.ts';
 import type { Settings } from './settings.ts';
 import type { RefusalName } from '../pinning/verdict.ts';
@@ -13,7 +16,8 @@ import type { Standing } from './team.ts';
 
 export type Channel = 'production' | 'qa' | 'development';
 
-export type VaultFileName = 'account' | 'trust' | 'contacts' | 'history' | 'pins' | 'log' | 'settings';
+export type VaultFileName =
+  'account' | 'trust' | 'contacts' | 'history' | 'pins' | 'log' | 'settings' | 'rooms';
 
 export type StorageProblem =
   | { cause: 'keychainUnavailable' | 'diskFailed' }
@@ -108,10 +112,58 @@ export interface DeviceState {
   screen: boolean;
 }
 
+export interface RoomName {
+  id: string;
+  name: string;
+}
+
+/** Why the server's newest record of a room was not taken. */
+export type RoomDoubt =
+  | { kind: 'forged' | 'outdated' }
+  | { kind: 'unproven'; handle: string; problem: CallProblem }
+  | { kind: 'keysChanged'; handle: string; change: KeyChange };
+
+export interface RoomView extends RoomName {
+  /** Zero until a record has been verified. */
+  version: number;
+  members: string[];
+  hosts: string[];
+  /** The server's word on who is in it now. */
+  present: string[];
+  guestsPresent: number;
+  /** Those that this device has made. */
+  links: { id: string; expiresAt: number }[];
+  mayEnter: boolean;
+  doubt?: RoomDoubt;
+}
+
+/** A call that goes on without the user. */
+export interface RejoinView {
+  callId: string;
+  room?: RoomName;
+  video: boolean;
+  present: string[];
+}
+
+/** The app is a guest, and `call` is that call. */
+export interface VisitView {
+  server: string;
+  room: string;
+  host: string;
+  name: string;
+  stage: 'waitingForHost' | 'inCall' | 'refused';
+  failure?: Failure;
+}
+
 export interface CallView {
   id: string;
   direction: Direction;
+  way: WayIn['by'];
+  /** Who rang or was rung. In a room that was entered unasked, the user. */
   peer: string;
+  room?: RoomName;
+  /** Once the call is answered. */
+  meeting?: MeetingView;
   video: boolean;
   phase: CallPhase;
   /** Who else the caller says is in the call. */
@@ -146,6 +198,7 @@ export interface HistoryEntry {
   id: string;
   direction: Direction;
   peer: string;
+  room?: RoomName;
   video: boolean;
   outcome: (typeof CALL_OUTCOMES)[number];
   /** A `CallFailure`, or one from a later release. */
@@ -156,6 +209,7 @@ export interface HistoryEntry {
 
 export interface OpenedLink {
   invitation?: string;
+  guestLink?: string;
   handle?: string;
 }
 
@@ -182,4 +236,9 @@ export interface AppState {
   /** They stay until they are dismissed. */
   notices: NoticeName[];
   linking: Linking | null;
+  rooms: RoomView[];
+  serverOffers: { rooms: boolean; guests: boolean };
+  rejoin: RejoinView | null;
+  visit: VisitView | null;
+  isFullScreen: boolean;
 }

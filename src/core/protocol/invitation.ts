@@ -6,11 +6,15 @@ import { sha256HexSchema } from './profile.ts';
 
 const MAX_LINKS = 8;
 
-const invitationSchema = z.object({
+export const profileReferenceSchema = z.object({
   profile: z
     .url({ protocol: /^https$/, error: 'not an https address', abort: true })
     .refine((text) => !new URL(text).username && !new URL(text).password, 'must not hold credentials'),
   sha256: sha256HexSchema,
+});
+export type ProfileReference = z.infer<typeof profileReferenceSchema>;
+
+const invitationSchema = profileReferenceSchema.extend({
   code: randomIdSchema,
   /** Fills in the join screen. */
   name: nameSchema.optional().catch(undefined),
@@ -46,7 +50,9 @@ function read({ kind, fields, last }: PastedLink): FoundInvitation | string {
 export function findInvitations(pasted: string): [FoundInvitation, ...FoundInvitation[]] {
   if (pasted.length > MAX_PASTED_LENGTH)
     throw new InvalidInput('the text is too long. Paste only the invitation');
-  const results = linksIn(pasted).map(read);
+  const results = linksIn(pasted)
+    .filter(({ kind }) => kind !== 'guest')
+    .map(read);
   const found = results.filter((result) => typeof result !== 'string');
   const [first, ...others] = new Map(found.map((each) => [formatInvitation(each.invitation), each])).values();
   if (others.length >= MAX_LINKS)

@@ -1,13 +1,23 @@
 // The whole contract between the window and the main process.
 import { z } from 'zod';
+import { MAX_CHAT_LENGTH } from '../call/member.ts';
 import { sessionSchema } from '../call/message.ts';
 import type { CallRoute } from './call-route.ts';
 import { MAX_PASTED_LENGTH } from './pasted-links.ts';
+import { roomContentSchema } from './room-record.ts';
+import { newGuestLinkSchema } from './rooms.ts';
 import { settingsSchema } from './settings.ts';
 import type { MediaKey } from '../sframe/media-frame.ts';
-import { NOTICES, type AppState, type ContactView, type Failure } from './app-state.ts';
+import { NOTICES, type AppState, type ContactView, type Failure, type VisitView } from './app-state.ts';
 import { MAX_JANUS_MESSAGE_BYTES } from './janus-client.ts';
-import { deviceIdSchema, handleSchema, nameSchema, randomIdSchema, typedHandleSchema } from './names.ts';
+import {
+  deviceIdSchema,
+  handleSchema,
+  memberHandleSchema,
+  nameSchema,
+  randomIdSchema,
+  typedHandleSchema,
+} from './names.ts';
 import type { SecurityReport } from './security-report.ts';
 import {
   invitationIdSchema,
@@ -22,6 +32,9 @@ const link = z.strictObject({ link: z.string().max(MAX_PASTED_LENGTH + 1) });
 const contact = z.strictObject({ handle: typedHandleSchema });
 const device = z.strictObject({ device: deviceIdSchema });
 const call = z.strictObject({ callId: randomIdSchema });
+const member = call.extend({ handle: memberHandleSchema });
+const room = z.strictObject({ roomId: randomIdSchema });
+const firstDevices = { microphone: z.boolean(), camera: z.boolean() };
 
 export const REQUEST_SCHEMAS = {
   'app.getState': nothing,
@@ -68,17 +81,42 @@ export const REQUEST_SCHEMAS = {
   'team.setDisabled': setDisabledSchema.strict(),
   'contacts.setNickname': contact.extend({ nickname: z.literal('').or(nameSchema) }),
   'call.start': z.strictObject({ handle: handleSchema, video: z.boolean() }),
-  'call.answer': call.extend({ video: z.boolean() }),
+  'call.answer': call.extend({ video: z.boolean(), microphone: z.boolean().optional() }),
   'call.hangUp': call,
   'call.acceptKeys': call,
   'call.retry': call,
   'call.dismiss': call,
   'call.hold': call.extend({ isHeld: z.boolean() }),
   'call.addPerson': call.extend({ handle: handleSchema }),
-  'call.decideOnMember': call.extend({
-    handle: handleSchema,
-    decision: z.enum(['acceptKeys', 'retry', 'remove']),
-  }),
+  'call.decideOnMember': member.extend({ decision: z.enum(['acceptKeys', 'retry', 'allow', 'remove']) }),
+  'call.rejoin': call.extend(firstDevices),
+  'call.forgetRejoin': nothing,
+  'meeting.raiseHand': call.extend({ isRaised: z.boolean() }),
+  'meeting.say': call.extend({ text: z.string().trim().min(1).max(MAX_CHAT_LENGTH) }),
+  /** Without `line`, all of it. */
+  'meeting.copyChat': call.extend({ line: z.string().max(100).optional() }),
+  'meeting.remove': member,
+  /** Without `handle`, everyone. */
+  'meeting.mute': member.partial({ handle: true }),
+  'meeting.lock': call.extend({ isLocked: z.boolean() }),
+  'meeting.answerKnock': member.extend({ isWelcome: z.boolean() }),
+  'rooms.save': roomContentSchema
+    .extend({
+      hosts: z.array(handleSchema).max(15, 'a room has at most 16 hosts'),
+      members: z.array(handleSchema).max(199, 'a room has at most 200 members'),
+      edited: z.strictObject({ id: randomIdSchema, version: z.int() }).optional(),
+    })
+    .strict(),
+  'rooms.close': room,
+  'rooms.acceptKeys': room,
+  'rooms.join': room.extend({ ...firstDevices, ringsMembers: z.boolean().optional() }),
+  'rooms.createLink': newGuestLinkSchema.omit({ id: true }).strict(),
+  'rooms.copyLink': room.extend({ linkId: randomIdSchema }),
+  'rooms.revokeLink': z.strictObject({ linkId: randomIdSchema }),
+  'visit.preview': link,
+  'visit.start': link.extend({ name: nameSchema, ...firstDevices }),
+  'visit.end': nothing,
+  'window.setFullScreen': z.strictObject({ isFullScreen: z.boolean() }),
   'media.prepare': call,
   'media.renew': call,
   'media.open': call,
@@ -148,6 +186,10 @@ interface Answers {
   'media.open': MediaPlan;
   'media.connectJanus': number;
   'screen.list': ScreenSource[];
+  /** The IDs of the room and of the link. */
+  'rooms.save': string;
+  'rooms.createLink': string;
+  'visit.preview': Pick<VisitView, 'server' | 'room' | 'host'>;
 }
 export type Answer<Name extends RequestName> = Name extends keyof Answers ? Answers[Name] : void;
 

@@ -26,3 +26,17 @@ export const base64Schema = (bytes: number): z.ZodString =>
 
 export const addressSchema = z.object({ handle: handleSchema, device: deviceIdSchema });
 export type Address = z.infer<typeof addressSchema>;
+
+/** What stands in for a guest's handle. No account can have it, and it follows from the guest's key. */
+export const guestHandleOf = (device: string): string => `+${device.slice(0, 16)}`;
+export const isGuestHandle = (handle: string): boolean => handle.startsWith('+');
+
+/** Anyone in a call: the holder of an account, or a guest. */
+export const memberHandleSchema = handleSchema.or(z.string().regex(/^\+[0-9a-f]{16}$/));
+
+export const fitsDevice = ({ handle, device }: Address): boolean =>
+  !isGuestHandle(handle) || handle === guestHandleOf(device);
+
+export const memberAddressSchema = z
+  .object({ handle: memberHandleSchema, device: deviceIdSchema })
+  .refine(fitsDevice, 'a guest is named after their key');

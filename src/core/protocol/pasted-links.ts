@@ -2,12 +2,12 @@
 
 export const MAX_PASTED_LENGTH = 100_000;
 const MAX_LINK_LENGTH = 4096;
-const HEX_DIGITS: Record<string, number> = { code: 32, sha256: 64, by: 64 };
+const HEX_DIGITS: Record<string, number> = { code: 32, secret: 32, sha256: 64, by: 64 };
 
 // A line may have been broken anywhere, even here.
 const anywhereBroken = (word: string): string => Array.from(word).join(' ?');
 const START = new RegExp(
-  `${anywhereBroken('pinline://')} ?(${anywhereBroken('join')}|${anywhereBroken('link')}) ?/? ?\\?`,
+  `${anywhereBroken('pinline://')} ?(${['join', 'link', 'guest'].map(anywhereBroken).join('|')}) ?/? ?\\?`,
   'gi',
 );
 
@@ -51,4 +51,9 @@ export function linksIn(pasted: string): PastedLink[] {
     kind: squeezed(kind).toLowerCase(),
     ...fieldsIn(text.slice(index + start.length, starts[position + 1]?.index).slice(0, MAX_LINK_LENGTH)),
   }));
+}
+
+export function holdsOnlyGuestLinks(pasted: string): boolean {
+  const links = linksIn(pasted.slice(0, MAX_PASTED_LENGTH));
+  return links.length > 0 && links.every(({ kind }) => kind === 'guest');
 }

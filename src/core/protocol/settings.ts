@@ -14,6 +14,7 @@ export const settingsSchema = z.object({
   keepInTray: z.boolean(),
   startAtLogin: z.boolean(),
   alwaysRelay: z.boolean(),
+  joinMuted: z.boolean(),
   /** Missed calls after this time count as unseen. */
   historySeenAt: z.int(),
 });

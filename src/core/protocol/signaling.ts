@@ -1,6 +1,7 @@
 // What travels over STOMP, version 1.
 import { z } from 'zod';
-import { base64Schema, handleSchema } from './names.ts';
+import { base64Schema, handleSchema, randomIdSchema } from './names.ts';
+import { presentSchema } from './rooms.ts';
 
 export const STOMP_SUBPROTOCOL = 'v12.stomp';
 export const HEARTBEAT_MS = 10_000;
@@ -22,7 +23,13 @@ export type Envelope = z.infer<typeof envelopeSchema>;
 
 export const queueMessageSchema = z.discriminatedUnion('kind', [
   envelopeSchema,
-  z.object({ v: z.literal(1), kind: z.enum(['contactsChanged', 'keysChanged']) }),
+  z.object({ v: z.literal(1), kind: z.enum(['contactsChanged', 'keysChanged', 'roomsChanged']) }),
+  z.object({
+    v: z.literal(1),
+    kind: z.literal('roomPresence'),
+    roomId: randomIdSchema,
+    present: presentSchema,
+  }),
   z.object({ v: z.literal(1), kind: z.literal('missedCall'), invite: envelopeSchema }),
   z.object({ v: z.literal(1), kind: z.literal('presence'), handle: handleSchema, isOnline: z.boolean() }),
 ]);

@@ -2,19 +2,15 @@
 import { concatBytes } from '../bytes.ts';
 import { SframeCipher } from './cipher.ts';
 import { decodeHeader } from './header.ts';
+import { ratchet, reachOf, type MediaKey } from './ratchet.ts';
 import { ReplayWindow } from './replay-window.ts';
 
 export const TRACK_KINDS = ['audio', 'video', 'screen'] as const;
 export type TrackKind = (typeof TRACK_KINDS)[number];
 
-export interface MediaKey {
-  /** Counts the keys that one sender has used in one call. */
-  epoch: number;
-  secret: Uint8Array;
-}
+export { MEDIA_KEY_BYTES, type MediaKey } from './ratchet.ts';
 
-export const MEDIA_KEY_BYTES = 32;
-export const MAX_KEY_EPOCH = 0xffff;
+export const MAX_KEY_EPOCH = 0x7fffffff;
 
 const TRACK_NUMBER: Record<TrackKind, bigint> = { audio: 0n, video: 1n, screen: 2n };
 // Frames under the last few keys may still be under way.
@@ -51,23 +47,71 @@ export class FrameSealer {
   }
 }
 
+interface OpeningKey {
+  cipher: SframeCipher;
+  window: ReplayWindow;
+}
+
+/** One key as it was given, and the keys that follow from it. */
+class Chain {
+  readonly reach: number;
+  readonly #kind: TrackKind;
+  /** From the oldest that is still good. */
+  readonly #steps: MediaKey[];
+  readonly #opening = new Map<number, OpeningKey>();
+  #newestUsed: number;
+
+  constructor(key: MediaKey, kind: TrackKind) {
+    this.reach = reachOf(key);
+    this.#kind = kind;
+    this.#steps = [key];
+    this.#newestUsed = key.epoch;
+  }
+
+  keyFor(epoch: number): OpeningKey | undefined {
+    if (epoch > this.reach) return undefined;
+    for (let last = this.#steps.at(-1); last && last.epoch < epoch;) this.#steps.push((last = ratchet(last)));
+    const key = this.#steps.find((step) => step.epoch === epoch);
+    if (!key) return undefined;
+    const opening = this.#opening.get(epoch) ?? {
+      cipher: new SframeCipher(key.secret, keyIdOf(key, this.#kind)),
+      window: new ReplayWindow(),
+    };
+    this.#opening.set(epoch, opening);
+    return opening;
+  }
+
+  /** Call only for a frame that was authenticated. */
+  noteUse(epoch: number): void {
+    if (epoch <= this.#newestUsed) return;
+    this.#newestUsed = epoch;
+    setTimeout(() => {
+      while ((this.#steps[0]?.epoch ?? epoch) < epoch) this.#opening.delete(this.#steps.shift()?.epoch ?? -1);
+    }, OLD_KEY_LIFETIME_MS);
+  }
+}
+
 /** Decrypts one incoming track. */
 export class FrameOpener {
   readonly #kind: TrackKind;
-  readonly #keys = new Map<bigint, { cipher: SframeCipher; window: ReplayWindow }>();
+  /** Oldest first. */
+  #chains: Chain[] = [];
 
   constructor(kind: TrackKind) {
     this.#kind = kind;
   }
 
   addKey(key: MediaKey): void {
-    const keyId = keyIdOf(key, this.#kind);
     // A key that arrives again must not get a new replay window.
-    if ([...this.#keys.keys()].some((held) => held >= keyId)) return;
-    for (const oldest of [...this.#keys.keys()].slice(0, 1 - KEYS_KEPT)) this.#keys.delete(oldest);
+    if (this.#chains.some(({ reach }) => reach >= key.epoch)) return;
+    const older = this.#chains.slice(1 - KEYS_KEPT);
+    this.#chains = [...older, new Chain(key, this.#kind)];
     // Counted from the arrival of the key and not of a frame, which Janus could hold back and an idle track never sends.
-    for (const older of this.#keys.keys()) setTimeout(() => this.#keys.delete(older), OLD_KEY_LIFETIME_MS);
-    this.#keys.set(keyId, { cipher: new SframeCipher(key.secret, keyId), window: new ReplayWindow() });
+    if (older.length > 0)
+      setTimeout(
+        () => (this.#chains = this.#chains.filter((chain) => !older.includes(chain))),
+        OLD_KEY_LIFETIME_MS,
+      );
   }
 
   /** Undefined for a frame that is plain, altered, repeated, or under a key that is not here. */
@@ -75,9 +119,13 @@ export class FrameOpener {
     const prefix = readablePrefix(this.#kind, frame);
     const sframe = frame.subarray(prefix.length);
     const header = decodeHeader(sframe);
-    const key = header && this.#keys.get(header.keyId);
-    if (!header || !key) return undefined;
-    const plaintext = await key.cipher.decrypt(prefix, sframe);
-    return plaintext && key.window.admit(header.counter) ? concatBytes(prefix, plaintext) : undefined;
+    if (!header || (header.keyId & 0xfn) !== TRACK_NUMBER[this.#kind]) return undefined;
+    const epoch = Number(header.keyId >> 4n);
+    const chain = this.#chains.find(({ reach }) => reach >= epoch);
+    const key = chain?.keyFor(epoch);
+    const plaintext = await key?.cipher.decrypt(prefix, sframe);
+    if (!plaintext || !key?.window.admit(header.counter)) return undefined;
+    chain?.noteUse(epoch);
+    return concatBytes(prefix, plaintext);
   }
 }

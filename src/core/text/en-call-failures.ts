@@ -25,6 +25,21 @@ export const CALL_FAILURES: Record<CallFailure, Notice> = {
     title: 'Their device was revoked',
     body: 'It may have been lost or stolen. Call again to reach their other devices.',
   },
+  removed: { title: 'You were removed from the call', body: 'A host can ring you to let you back in.' },
+  locked: { title: 'The call is locked', body: 'Ask a host to ring you, or to unlock it.' },
+  full: { title: 'The call is full', body: 'It holds 32 people. Try again when someone has left.' },
+  outdated: {
+    title: 'Their app is too old for rooms',
+    body: 'Ask them to update Pinline. Until then you can call them outside the room.',
+  },
+  unvouched: {
+    title: 'A guest could not be vouched for',
+    body: 'The host who let them in used a device that you have not accepted, so the guest gets none of your sound or picture.',
+  },
+  guestGone: {
+    title: 'The guest could not be let in',
+    body: 'They have left, or the call is full. They can ask again.',
+  },
   wrongClock: {
     title: 'This computer’s clock may be wrong',
     body: 'Check the date and time, and call again. If they are right, tell your administrator.',

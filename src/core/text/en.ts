@@ -7,6 +7,7 @@ import type { ServiceName } from '../protocol/profile.ts';
 import type { UpdateFault } from '../protocol/profile-update.ts';
 import type { ProofErrorName } from '../transparency/errors.ts';
 import { CALL_FAILURES } from './en-call-failures.ts';
+import { GUEST, MEETING, ROOMS } from './en-meetings.ts';
 import { TEAM } from './en-team.ts';
 
 export interface Notice {
@@ -117,6 +118,9 @@ export const text = {
   },
 
   team: TEAM,
+  meeting: MEETING,
+  rooms: ROOMS,
+  guest: GUEST,
 
   history: {
     tab: 'Recent',
@@ -191,6 +195,9 @@ export const text = {
       blocked: 'Not verified: cannot hear you',
       invited: 'Ringing…',
       joining: 'Joining…',
+      shunned: 'Blocked: cannot hear you',
+      away: 'Reconnecting…',
+      leaving: 'Leaving…',
     },
     deviceProblem: {
       audio: {
@@ -226,7 +233,10 @@ export const text = {
       unverified: 'Their app could not verify your keys',
       failed: 'The connection was lost',
       answeredElsewhere: 'Answered on another device',
-      revoked: 'Their device was revoked',
+      revoked: CALL_FAILURES.revoked.title,
+      removed: CALL_FAILURES.removed.title,
+      locked: CALL_FAILURES.locked.title,
+      full: CALL_FAILURES.full.title,
     } satisfies Record<EndReason, string>,
   },
 
@@ -586,6 +596,14 @@ export const text = {
     unknownHandle: 'Nobody on this server has that handle.',
     noSuchRequest: 'That request has been withdrawn.',
     notAdmin: 'You are no longer an administrator.',
+    notHost: 'You are no longer a host of this room.',
+    roomChanged: 'Someone else has just changed this room. Close this and look at it again.',
+    tooManyRooms: 'You host too many rooms. Delete one first.',
+    tooManyLinks: 'This room has too many guest links. Revoke one first.',
+    callFull: `${CALL_FAILURES.full.title}. ${CALL_FAILURES.full.body}`,
+    invalidGuestLink: 'This link has expired or was revoked. Ask the host for a new one.',
+    guestsForbidden: 'The administrator of this server has forbidden guests.',
+    lobbyFull: 'Too many guests are waiting at this room. Try again in a minute.',
     notAContact: 'This person is no longer one of your contacts.',
     mediaUnavailable: 'This server cannot carry group calls. Its administrator needs to install Janus.',
     noRelay:
@@ -613,6 +631,7 @@ export const text = {
       pins: 'record of announced pins',
       log: 'record of the key log',
       settings: 'settings file',
+      rooms: 'list of rooms',
     },
     fileTitle: {
       missing: (file: string): string => `Your ${file} is missing`,

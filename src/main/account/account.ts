@@ -5,16 +5,13 @@ import type { Emit } from '../../core/protocol/ipc.ts';
 import type { QueueMessage } from '../../core/protocol/signaling.ts';
 import { Scope } from '../../core/scope.ts';
 import { formatJson } from '../../node/files.ts';
-import { CallManager } from '../calls/call-manager.ts';
-import { Departures } from '../calls/departures.ts';
-import { History } from '../calls/history.ts';
-import { SpareKeyPair } from '../calls/spare-key-pair.ts';
+import { openTelephone, type Telephone } from '../calls/telephone.ts';
 import { inBackground, NotAllowed } from '../failures.ts';
 import type { Dialogs } from '../shell/dialogs.ts';
 import type { StateStore } from '../state-store.ts';
 import type { Settings } from '../../core/protocol/settings.ts';
 import { DEFAULT_SETTINGS, type Enrolment, type Stores } from '../storage/stores.ts';
-import { Signaling } from '../transport/signaling.ts';
+
 import { Gate } from '../trust/gate.ts';
 import type { LogIndex } from '../trust/log-index.ts';
 import { OwnDevices } from '../trust/own-devices.ts';
@@ -30,7 +27,6 @@ import { linkToServer, type ServerLink } from './server-link.ts';
 
 const FOLLOW_LOG_MS = 60_000;
 const WATCH_ADDRESSES_MS = 500;
-const REFILL_MS = 2000;
 
 export interface AccountParts {
   enrolment: Enrolment;
@@ -42,15 +38,16 @@ export interface AccountParts {
   updateFolder: string;
   dialogs: Dialogs;
   emit: Emit;
+  isVisiting: () => boolean;
   /** Connecting keeps the main process busy, so it waits until the window has its page. */
   pageLoaded: Promise<unknown>;
 }
 
-export interface Account {
+export interface Account extends Pick<Telephone, 'calls' | 'rooms' | 'rejoinOffer'> {
   server: ServerLink;
   gate: Gate;
   contacts: Contacts;
-  calls: CallManager;
+
   devices: OwnDevices;
   linking: DeviceLinking;
   updater: Updater;
@@ -109,28 +106,16 @@ export function openAccount({
   });
   const settings = (): Settings => ({ ...DEFAULT_SETTINGS, ...stores.settings.value.changed });
   const hosts = (): string[] => keeper.profile.hosts.map(({ host }) => host);
-  const history = new History(stores.history, state);
-  const signaling = new Signaling(transport, api, key.id, { onConnection, onMessage });
-  const spareKeyPair = new SpareKeyPair();
-  const departures = new Departures(api);
-  const calls = new CallManager({
-    departures,
-    spareKeyPair,
-    self,
-    key,
-    api,
-    transport,
-    signaling,
-    gate,
-    contacts,
-    history,
-    state,
+  const telephone = openTelephone({
+    ...{ self, key, api, transport, gate, contacts, stores, state, scope, settings, hosts, emit },
+    listener: { onConnection, onMessage },
     listing: () => devices.listing(),
+    isOwnDevice: (device) => devices.vouchesFor(device),
+    isVisiting: parts.isVisiting,
     profileSerial: () => keeper.profile.serial,
-    settings,
-    hosts,
-    emit,
+    profile: () => keeper.reference,
   });
+  const { calls, rooms, rejoinOffer, signaling } = telephone;
   const devices: OwnDevices = new OwnDevices({
     self,
     api,
@@ -190,8 +175,7 @@ export function openAccount({
     if (connection.status === 'online') {
       inBackground('refreshing contacts', contacts.refresh());
       inBackground('sending pin reports', reports.deliver());
-      calls.resync();
-      departures.tell();
+
       updater.checkIfDue();
     }
     // A refused sign-in may mean a revocation, which only the log can confirm.
@@ -199,10 +183,11 @@ export function openAccount({
   }
 
   function onMessage(message: QueueMessage): void {
-    if (message.kind === 'call') return calls.receive(message);
-    if (message.kind === 'missedCall') return calls.receiveMissed(message.invite);
     if (message.kind === 'presence') return contacts.setOnline(message.handle, message.isOnline);
-    inBackground('refreshing contacts', contacts.refresh());
+    inBackground(
+      'refreshing contacts',
+      contacts.refresh().then(() => calls.recheck()),
+    );
     if (message.kind === 'keysChanged') followLog();
   }
 
@@ -236,8 +221,7 @@ export function openAccount({
     calls.hangUpAll();
     linking.cancel();
     scope.close();
-    await Promise.all([history.settled(), departures.settled()]);
-    signaling.close();
+    await telephone.close();
     await transport.close();
   }
 
@@ -270,7 +254,7 @@ export function openAccount({
   });
   keepEvidence();
   contacts.show();
-  history.show();
+  telephone.show();
   showHome();
   void parts.pageLoaded.then(() => {
     if (scope.isClosed()) return;
@@ -278,7 +262,7 @@ export function openAccount({
     keeper.checkRegularly(scope);
   });
   scope.every(FOLLOW_LOG_MS, followLog);
-  scope.every(REFILL_MS, () => calls.isBusy || spareKeyPair.refill());
+
   scope.every(HOUR_MS, () => updater.checkIfDue());
   scope.every(WATCH_ADDRESSES_MS, () => transport.hasLostItsAddress() && reconnect());
   return {
@@ -286,6 +270,8 @@ export function openAccount({
     gate,
     contacts,
     calls,
+    rooms,
+    rejoinOffer,
     devices,
     linking,
     updater,

@@ -22,6 +22,7 @@ import {
 } from '../../core/protocol/devices.ts';
 import { callRouteSchema, type CallRoute } from '../../core/protocol/call-route.ts';
 import type { SealedHandover } from '../../core/protocol/handover.ts';
+import { guestSignInBytes } from '../../core/protocol/rooms.ts';
 import {
   directoryPageSchema,
   invitedSchema,
@@ -31,6 +32,7 @@ import {
   type TeamOverview,
 } from '../../core/protocol/team.ts';
 import { formatTilePath, MAX_TILE_BYTES, type Tile } from '../../core/transparency/tiles.ts';
+import { Batches } from '../../core/batches.ts';
 import { Unreachable } from '../failures.ts';
 import type { HttpResponse } from '../transport/capped-fetch.ts';
 import { ServerClock } from '../transport/server-clock.ts';
@@ -75,9 +77,16 @@ export class ApiClient {
   readonly clock = new ServerClock();
   readonly #transport: Pick<Transport, 'fetch'>;
   readonly #key: DeviceKey;
+  readonly #ticket: string | undefined;
+  /** Entering a large call gates everyone in it at once, and the server counts requests. */
+  readonly #lookups = new Batches<string, LogAnswer>({ alone: 4, maxSize: 8 }, async (targets) =>
+    logAnswerOf(await this.#request('log', '/api/get-public-keys', { targets })),
+  );
   #token: Promise<string> | undefined;
 
-  constructor(transport: Pick<Transport, 'fetch'>, key: DeviceKey) {
+  /** With the `ticket` of a guest link, it signs in as a guest. */
+  constructor(transport: Pick<Transport, 'fetch'>, key: DeviceKey, ticket?: string) {
+    this.#ticket = ticket;
     this.#transport = {
       fetch: async (...args) => {
         const response = await transport.fetch(...args);
@@ -102,6 +111,11 @@ export class ApiClient {
 
   forgetToken(): void {
     this.#token = undefined;
+  }
+
+  /** For routes that have a client of their own. */
+  async ask<T>(schema: z.ZodType<T>, path: string, body?: object): Promise<T> {
+    return parsed(schema, await this.#signedIn(path, body));
   }
 
   async contacts(): Promise<ContactList> {
@@ -136,9 +150,9 @@ export class ApiClient {
     await this.#signedIn('/api/admin/set-disabled', { handle, isDisabled });
   }
 
-  /** Asks the log's own origin. */
-  async lookUpKeys(handle: string): Promise<LogAnswer> {
-    return logAnswerOf(await this.#request('log', '/api/get-public-keys', { targets: [handle] }));
+  /** Asks the log's own origin. The answer may hold other people's keys too. */
+  lookUpKeys(handle: string): Promise<LogAnswer> {
+    return this.#lookups.ask(handle);
   }
 
   async checkpoint(): Promise<LogAnswer> {
@@ -209,12 +223,17 @@ export class ApiClient {
 
   async #signIn(): Promise<string> {
     const { challenge } = parsed(challengeSchema, await this.#anonymous('/api/challenge', {}));
+    const ticket = this.#ticket;
     const request: SignInRequest = {
       challenge,
       device: this.#key.id,
-      signature: this.#key.sign(signInBytes(challenge)),
+      signature: this.#key.sign(ticket ? guestSignInBytes(challenge, ticket) : signInBytes(challenge)),
     };
-    return parsed(sessionSchema, await this.#anonymous('/api/sign-in', request)).token;
+    const answer = await this.#anonymous(ticket ? '/api/guests/sign-in' : '/api/sign-in', {
+      ...request,
+      ticket,
+    });
+    return parsed(sessionSchema, answer).token;
   }
 
   async #anonymous(path: string, body: object): Promise<string> {

@@ -53,6 +53,13 @@ export class Contacts {
   }
 
   /** A block is kept here too, so that it does not depend on the server. */
+  isBlocked(handle: string): boolean {
+    const { contacts, blocked } = this.#parts.file.value;
+    return (
+      blocked.includes(handle) || contacts.some((each) => each.handle === handle && each.status === 'blocked')
+    );
+  }
+
   isAccepted(handle: string): boolean {
     const { contacts, blocked } = this.#parts.file.value;
     return (

@@ -6,7 +6,7 @@ import {
   formatInvitation,
   parseInvitation,
   type FoundInvitation,
-  type Invitation,
+  type ProfileReference,
 } from '../../core/protocol/invitation.ts';
 import type { InvitationPreview } from '../../core/protocol/ipc.ts';
 import { parseProfile, profileHash } from '../../core/protocol/profile.ts';
@@ -50,7 +50,7 @@ export interface Joiner {
   builtInProfile: string | undefined;
 }
 
-async function profileNamedBy(invitation: Invitation): Promise<string> {
+async function profileNamedBy(invitation: ProfileReference): Promise<string> {
   const { status, body } = await downloadProfile(new URL(invitation.profile));
   if (status !== 200) throw new Unreachable(`the server answered ${status}`);
   const text = body.toString('utf8');
@@ -58,11 +58,12 @@ async function profileNamedBy(invitation: Invitation): Promise<string> {
   return text;
 }
 
-async function reachServer(
-  invitation: Invitation,
-  { key, builtInProfile }: Joiner,
+/** A pinned way to the server that a link names. It closes with `scope`. */
+export async function reachServer(
+  invitation: ProfileReference,
+  builtInProfile: string | undefined,
   scope: Scope,
-): Promise<{ api: ApiClient; profile: string }> {
+): Promise<{ transport: Transport; profile: string }> {
   const text = builtInProfile ?? (await profileNamedBy(invitation));
 
   // The server may have moved to other keys since the invitation was made. If the check fails, the pins still hold.
@@ -77,7 +78,7 @@ async function reachServer(
   if (builtInProfile && !ownOrigins.includes(new URL(invitation.profile).origin)) throw new OtherServer();
   const transport = new Transport(keeper.profile);
   scope.onClose(() => inBackground('closing connections', transport.close()));
-  return { api: new ApiClient(transport, key), profile: keeper.text };
+  return { transport, profile: keeper.text };
 }
 
 export async function join(
@@ -87,7 +88,8 @@ export async function join(
 ): Promise<Joined> {
   const [invitation, scope] = [parseInvitation(link), new Scope()];
   try {
-    const { api, profile } = await reachServer(invitation, joiner, scope);
+    const { transport, profile } = await reachServer(invitation, joiner.builtInProfile, scope);
+    const api = new ApiClient(transport, joiner.key);
     await api.enrol({ ...person, code: invitation.code, deviceName });
     return { ...person, profile, joinedAt: earliestNow(api) };
   } finally {
@@ -108,7 +110,8 @@ export async function offerDevice(link: string, joiner: Joiner, scope: Scope): P
   const invitation = parseInvitation(link);
   const { code, handle, by } = invitation;
   if (!handle || !by) throw new NotAllowed();
-  const { api, profile } = await reachServer(invitation, joiner, scope);
+  const { transport, profile } = await reachServer(invitation, joiner.builtInProfile, scope);
+  const api = new ApiClient(transport, key);
   const [parties, keyPair] = [{ code, by, device: key.id }, await newExchangeKeyPair()];
   const handoverKey = await offerHandoverKey(parties, keyPair, (bytes) => key.sign(bytes));
   const offer = { code, device: key.id, deviceName, handoverKey };

@@ -3,21 +3,31 @@ import {
   MESSAGE_LIFETIME_MS,
   type BodyOf,
   type CallMessage,
+  type EndReason,
   type Received,
 } from '../../core/call/message.ts';
+import type { DeviceState } from '../../core/protocol/app-state.ts';
+import type { Address } from '../../core/protocol/names.ts';
 import type { Envelope } from '../../core/protocol/signaling.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
 import { verifyNatively } from '../../node/native-ed25519.ts';
 import { randomId } from '../../node/random-id.ts';
 import { inBackground, NotAllowed } from '../failures.ts';
 import { log } from '../log.ts';
+import { RoomsApi } from '../rooms/rooms-api.ts';
+import { forked } from '../trust/log-head.ts';
+import { newAccountCall, supersede, type AccountCallPlan } from './account-call.ts';
 import { sendCallMessage, type CallServices } from './call-services.ts';
-import { Call, type CallSetup } from './call.ts';
-import { screen } from './screening.ts';
+import type { Call } from './call.ts';
+import { gatePorts, screen } from './screening.ts';
+
+type Invite = Received & { body: BodyOf<'invite'> };
+export type FirstDevices = Omit<DeviceState, 'screen'>;
 
 /** Holds up to two calls, one in front and one waiting or on hold, and hands each the messages that name it. */
 export class CallManager {
   readonly #services: CallServices;
+  readonly #onCallEnd: () => void;
   readonly #inbox: CallInbox;
   readonly #messages = new SerialQueue();
   readonly #missed = new SerialQueue();
@@ -25,13 +35,14 @@ export class CallManager {
   #front: Call | undefined;
   #other: Call | undefined;
 
-  constructor(services: CallServices) {
+  constructor(services: CallServices, onCallEnd: () => void = () => undefined) {
     this.#services = services;
+    this.#onCallEnd = onCallEnd;
     this.#inbox = new CallInbox(services.self, verifyNatively);
   }
 
   get isBusy(): boolean {
-    return this.#live.length > 0;
+    return this.#live.length > 0 || this.#services.isVisiting();
   }
 
   get mayCapture(): boolean {
@@ -44,7 +55,43 @@ export class CallManager {
 
   place(handle: string, video: boolean): void {
     if (this.isBusy || !this.#services.contacts.isAccepted(handle)) throw new NotAllowed();
-    this.#begin({ id: randomId(), peer: handle, video });
+    this.#begin({ id: randomId(), peer: handle, video, way: { by: 'ringing', handle } });
+  }
+
+  async enterRoom(roomId: string, { microphone, camera }: FirstDevices, ringsMembers = false): Promise<void> {
+    const { api, rooms, contacts, self } = this.#services;
+    const ringing = this.#live.find(
+      ({ room, model }) => room?.id === roomId && model.phase.name === 'ringing',
+    );
+    if (ringing) return void this.answer(ringing.id, camera, microphone);
+    if (!rooms.mayEnter(roomId)) throw new NotAllowed();
+    await this.#takePlace(async () => {
+      const { callId: id, present } = await new RoomsApi(api).join(roomId);
+      const devices = { microphone, camera, screen: false };
+      const isAbsent = (handle: string): boolean => !present.some((each) => each.handle === handle);
+      const rings = rooms
+        .record(roomId)
+        .members.filter((handle) => ringsMembers && isAbsent(handle) && !contacts.isBlocked(handle));
+      return { id, roomId, peer: self.handle, video: camera, devices, way: { by: 'room', present, rings } };
+    });
+  }
+
+  async rejoin(callId: string, first: FirstDevices): Promise<void> {
+    const { api, rejoinOffer } = this.#services;
+    const { stay } = rejoinOffer;
+    if (stay?.callId !== callId) throw new NotAllowed();
+    if (stay.room) return this.enterRoom(stay.room.id, first);
+    await this.#takePlace(async () => {
+      const way = { by: 'return', met: stay.met, present: await new RoomsApi(api).rejoin(callId) } as const;
+      return {
+        id: callId,
+        peer: stay.peer,
+        video: first.camera,
+        devices: { ...first, screen: false },
+        earlier: stay,
+        way,
+      };
+    });
   }
 
   named(callId: string): Call {
@@ -54,11 +101,11 @@ export class CallManager {
   }
 
   /** Answering a waiting call puts the present one on hold. */
-  answer(callId: string, video: boolean): boolean {
+  answer(callId: string, video: boolean, microphone = true): boolean {
     const call = this.named(callId);
-    if (call.view.phase.name !== 'ringing') return false;
+    if (call.model.phase.name !== 'ringing') return false;
     this.#bringToFront(call);
-    return call.answer(video);
+    return call.answer(video, microphone);
   }
 
   hold(callId: string, isHeld: boolean): void {
@@ -68,8 +115,12 @@ export class CallManager {
     call.setHeld(isHeld);
   }
 
+  /** In a room, its members can be rung whether or not they are contacts, and nobody else. */
   addPerson(callId: string, handle: string): boolean {
-    return this.#services.contacts.isAccepted(handle) && this.named(callId).media.roster.invite(handle);
+    const [call, { contacts }] = [this.named(callId), this.#services];
+    return (
+      (call.room ? !contacts.isBlocked(handle) : contacts.isAccepted(handle)) && call.answered.invite(handle)
+    );
   }
 
   dismiss(callId: string): void {
@@ -89,13 +140,21 @@ export class CallManager {
     for (const call of this.#live) call.startOver();
   }
 
-  /** The log has moved on, and may now speak against a call. */
+  /** The log, a room's record or the list of blocked people has changed, and may now speak against a call. */
   recheck(): void {
-    for (const call of this.#live) call.recheck();
+    for (const call of this.#live) {
+      if (this.#services.gate.log.evidence && call.model.phase.name !== 'verifying') call.block(forked());
+      else call.model.recheck();
+    }
+  }
+
+  /** A newcomer greets those who are there, so they only look for the user's own other device. */
+  notePresent(roomId: string, present: readonly Address[]): void {
+    for (const call of this.#live) if (call.room?.id === roomId) call.model.leaveIfMoved(present);
   }
 
   resync(): void {
-    for (const call of this.#live) if (call.isAnswered) call.media.roster.resync();
+    for (const call of this.#live) if (call.isAnswered) call.model.meeting.resync();
   }
 
   receive(envelope: Envelope): void {
@@ -104,8 +163,8 @@ export class CallManager {
     const { message } = opened;
     const handling = this.#messages.run(async () => {
       const call = this.#live.find(({ id }) => id === message.callId);
-      if (call) await call.receive(message);
-      else if (message.body.type === 'invite') await this.#invited(message, message.body);
+      if (call) void call.model.receive(message);
+      else if (message.body.type === 'invite') await this.#invited({ ...message, body: message.body });
     });
     inBackground('handling a call message', handling);
   }
@@ -114,83 +173,102 @@ export class CallManager {
   receiveMissed(envelope: Envelope): void {
     const opened = this.#inbox.authenticate(envelope);
     if ('dropped' in opened || opened.message.body.type !== 'invite') return;
-    const [{ message }, { history }] = [opened, this.#services];
-    const { video } = opened.message.body;
+    const [invite, { history }] = [{ ...opened.message, body: opened.message.body }, this.#services];
     const recording = this.#missed.run(async () => {
-      if (history.hasSeen(message.id) || history.isTooOld(message)) return;
-      if (await this.#isFromContact(message)) await this.#recordMissed(message, video);
-      await history.noteInvite(message);
+      if (history.hasSeen(invite.id) || history.isTooOld(invite)) return;
+      if (await this.#mayRing(invite)) await this.#recordMissed(invite);
+      await history.noteInvite(invite);
     });
     inBackground('recording a missed call', recording);
   }
 
-  async #isFromContact({ from }: CallMessage): Promise<boolean> {
-    const { contacts } = this.#services;
-    if (!contacts.isAccepted(from.handle)) await contacts.refresh();
-    return contacts.isAccepted(from.handle);
+  /** A contact may ring, and so may any member of a room into that room. */
+  async #mayRing({ from: { handle }, body: { room } }: Invite): Promise<boolean> {
+    const { contacts, rooms } = this.#services;
+    const may = (): boolean =>
+      room
+        ? rooms.mayEnter(room) && rooms.hasMember(room, handle) && !contacts.isBlocked(handle)
+        : contacts.isAccepted(handle);
+    if (!may()) await (room ? rooms : contacts).refresh();
+    return may();
   }
 
-  async #invited(message: Received, body: BodyOf<'invite'>): Promise<void> {
-    const { id: messageId, callId, from, checkpoint, profile, mayBeOld } = message;
-    const { history } = this.#services;
+  async #invited(invite: Invite): Promise<void> {
+    const { id: messageId, callId, from, body } = invite;
+    const { history, settings, isVisiting } = this.#services;
     // The inbox forgets at a restart; the history does not.
     if (history.hasSeen(messageId)) return;
-    const isReturn = history.wasInvitedTo(callId);
-    const isFromContact = await this.#isFromContact(message);
+    const way = { by: 'invite', invite, isReturn: history.wasInvitedTo(callId) } as const;
+    const mayRing = await this.#mayRing(invite);
     inBackground(
       'noting an invite',
-      this.#missed.run(() => history.noteInvite(message)),
+      this.#missed.run(() => history.noteInvite(invite)),
     );
-    if (!isFromContact) return;
-    const setup = {
-      id: callId,
-      peer: from.handle,
-      video: body.video,
-      invite: { ...body, messageId, device: from.device, checkpoint, profile, mayBeOld },
-      isReturn,
-    };
+    if (!mayRing) return;
+    const plan = { id: callId, peer: from.handle, video: body.video, roomId: body.room, way };
     const [first, second] = this.#live;
-
     const isCrossing =
-      first &&
+      first?.plan.way.by === 'ringing' &&
       !first.isAnswered &&
-      first.view.direction === 'outgoing' &&
-      first.view.peer === from.handle &&
-      body.others.length === 0;
+      first.plan.peer === from.handle &&
+      body.others.length === 0 &&
+      !body.room;
     // Both ends apply the same rule, so exactly one of the two calls survives.
-    if (isCrossing && first.hasInvited && first.id < callId) {
-      sendCallMessage(this.#services, callId, from, { type: 'end', reason: 'answeredElsewhere' });
-    } else if (isCrossing) {
-      first.supersede();
-      this.#begin({ ...setup, video: first.view.video, answersItself: true });
-    } else if (this.#services.settings().doNotDisturb || second || (first && !first.isAnswered)) {
-      sendCallMessage(this.#services, callId, from, { type: 'end', reason: 'busy' });
-      inBackground('recording a missed call', this.#recordMissed(message, body.video));
-    } else this.#begin(setup);
+    if (isCrossing && first.model.hasInvited && first.id < callId) this.#refuse(invite, 'answeredElsewhere');
+    else if (isCrossing) {
+      supersede(first);
+      this.#begin({ ...plan, video: first.model.video, answersItself: true });
+    } else if (settings().doNotDisturb || isVisiting() || second || (first && !first.isAnswered)) {
+      this.#refuse(invite, 'busy');
+      inBackground('recording a missed call', this.#recordMissed(invite));
+    } else this.#begin(plan);
   }
 
-  async #recordMissed({ id, from, expires }: CallMessage, video: boolean): Promise<void> {
-    const { gate, history } = this.#services;
+  #refuse({ callId, from }: CallMessage, reason: EndReason): void {
+    sendCallMessage(this.#services, gatePorts(this.#services), {
+      callId,
+      to: from,
+      body: { type: 'end', reason },
+    });
+  }
+
+  async #recordMissed({ id, from, expires, body }: Invite): Promise<void> {
+    const { gate, history, rooms } = this.#services;
     // Unless the log vouches for the caller's key, the server could have made the call up.
     if ((await screen(gate, from.handle, from)).result === 'blocked') return;
-    const startedAt = Math.min(Date.now(), expires - MESSAGE_LIFETIME_MS);
     history.add({
       id,
       peer: from.handle,
-      video,
+      room: body.room === undefined ? undefined : { id: body.room, name: rooms.record(body.room).name },
+      video: body.video,
       direction: 'incoming',
       outcome: 'missed',
-      startedAt,
+      startedAt: Math.min(Date.now(), expires - MESSAGE_LIFETIME_MS),
       seconds: 0,
     });
   }
 
-  #begin(setup: CallSetup): void {
-    this.#services.departures.withdraw(setup.id);
-    const call = new Call(this.#services, setup, () => this.#show());
+  /** In turn with the messages, since those who are in the call may greet this device before the server has answered. */
+  #takePlace(ask: () => Promise<AccountCallPlan>): Promise<void> {
+    const { departures } = this.#services;
+    return this.#messages.run(async () => {
+      if (this.isBusy) throw new NotAllowed();
+      // A goodbye that arrived after this request would undo it.
+      await departures.settled();
+      const plan = await ask();
+      if (this.#live.length === 0) return this.#begin(plan);
+      departures.add(plan.id);
+      throw new NotAllowed();
+    });
+  }
+
+  #begin(plan: AccountCallPlan): void {
+    this.#services.departures.withdraw(plan.id);
+    const call = newAccountCall(this.#services, plan, () => this.#show());
     const [present] = this.#live;
     [this.#front, this.#other] = present ? [present, call] : [call, undefined];
-    call.start();
+    call.model.scope.onClose(this.#onCallEnd);
+    call.model.start();
   }
 
   #bringToFront(call: Call): void {
@@ -202,9 +280,10 @@ export class CallManager {
 
   #show(): void {
     // A warning stays until it is read. A call that ended makes way, and the history says why.
-    if (this.#other?.view.phase.name === 'ended') this.#other = undefined;
-    if (this.#other && this.#front?.view.phase.name === 'ended')
+    if (this.#other?.model.phase.name === 'ended') this.#other = undefined;
+    if (this.#other && this.#front?.model.phase.name === 'ended')
       [this.#front, this.#other] = [this.#other, undefined];
-    this.#services.state.update({ call: this.#front?.view ?? null, otherCall: this.#other?.view ?? null });
+    if (!this.#services.isVisiting())
+      this.#services.state.update({ call: this.#front?.view ?? null, otherCall: this.#other?.view ?? null });
   }
 }

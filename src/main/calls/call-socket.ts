@@ -2,7 +2,7 @@ import type { WebSocket } from 'ws';
 import { ConnectionRefused } from '../../core/pinning/verdict.ts';
 import { Scope } from '../../core/scope.ts';
 import { inBackground, NotAllowed } from '../failures.ts';
-import type { CallServices } from './call-services.ts';
+import type { CallLine } from './call-services.ts';
 
 // Attempts overlap, because TCP waits ever longer between tries, and would be slow to notice that the network is back.
 const ATTEMPT_EVERY_MS = 700;
@@ -16,7 +16,7 @@ export interface SocketRequest {
 
 /** Keeps trying until a socket to the media service is open, or `scope` closes. The socket closes with `scope`. */
 export function openCallSocket(
-  { transport, api }: CallServices,
+  { transport, api }: CallLine,
   { path, subprotocol, stopsAtRefusal }: SocketRequest,
   scope: Scope,
 ): Promise<WebSocket> {

@@ -1,177 +1,193 @@
-import {
-  advance,
-  awaitsRetry,
-  carriesMedia,
-  FIRST_STEP,
-  isOver,
-  preparesMedia,
-  type CallEffect,
-  type CallEvent,
-  type CallPhase,
-  type Direction,
-  type Step,
-} from '../../core/call/machine.ts';
-import { RING_TIMEOUT_MS, type Screening } from '../../core/call/member.ts';
-import type { CallBody, CallMessage, Received } from '../../core/call/message.ts';
-import { failureIn, outcomeOf, type CallFailure } from '../../core/call/outcome.ts';
-import { RungDevices } from '../../core/call/rung-devices.ts';
-import { ApiError } from '../../core/protocol/api.ts';
-import type { CallView, DeviceState } from '../../core/protocol/app-state.ts';
+import { randomBytes } from 'node:crypto';
+import { CallModel, type CallSetup } from '../../core/call/call-model.ts';
+import { carriesMedia, preparesMedia, type CallEvent, type Direction } from '../../core/call/machine.ts';
+import { failureIn } from '../../core/call/outcome.ts';
+import type { CallPorts } from '../../core/call/ports.ts';
+import type { CallView, DeviceState, Newcomer } from '../../core/protocol/app-state.ts';
 import type { MediaPlan } from '../../core/protocol/ipc.ts';
-import { Scope } from '../../core/scope.ts';
-import type { ProvenKeys } from '../../core/transparency/lookup.ts';
-import { inBackground, NotAllowed, Unreachable } from '../failures.ts';
-import { forked } from '../trust/log-head.ts';
-import type { CallServices } from './call-services.ts';
-import { FirstPeer, known, type CallSetup } from './first-peer.ts';
+import { isGuestHandle } from '../../core/protocol/names.ts';
+import { MEDIA_KEY_BYTES } from '../../core/sframe/media-frame.ts';
+import { verifyNatively } from '../../node/native-ed25519.ts';
+import { randomId } from '../../node/random-id.ts';
+import { inBackground, logFailure, NotAllowed } from '../failures.ts';
+import { attend } from './attendance.ts';
+import { sendCallMessage, type CallLine } from './call-services.ts';
 import { MediaLink } from './media-link.ts';
 import { MediaRoute } from './media-route.ts';
-import { acceptKeys, problemOf, screenFirst } from './screening.ts';
+import { problemOf } from './screening.ts';
 
-export type { CallSetup };
+// In a large call, changes come in bursts, and the window draws each burst once.
+const GATHER = { fromSize: 4, ms: 40 };
 
-const ASK_WHO_LEFT_MS = 4000;
+export interface CallPlan extends CallSetup {
+  /** Who rang or was rung. In a room that was entered unasked, the user. */
+  peer: string;
+  /** What is to be switched on at first. */
+  devices?: DeviceState;
+  /** For a return: the part that this device had in the call, and when that began. */
+  earlier?: { direction: Direction; startedAt: number };
+}
 
-/** Carries out what the state machine decides for this device's part in one call. Its scope holds every timer and socket. */
+/** What an account adds to a call. A guest has only a key pair. */
+export interface CallContext extends Pick<CallPorts, 'gate' | 'room' | 'ring' | 'newKeyPair'> {
+  newcomer: (handle: string) => Newcomer | undefined;
+  isOnline: (handle: string) => boolean;
+  onChange: () => void;
+}
+
+/** Carries out what the model decides for this device's part in one call, and shows it to the window. */
 export class Call {
   readonly id: string;
-  readonly #services: CallServices;
-  readonly #setup: CallSetup;
-  readonly #direction: Direction;
-  readonly #onChange: () => void;
-  readonly #scope = new Scope();
-  readonly #startedAt = Date.now();
+  readonly plan: CallPlan;
+  readonly model: CallModel;
+  readonly startedAt = Date.now();
+  /** Everyone whose media has arrived. */
+  readonly spokenTo = new Set<string>();
+  readonly #line: CallLine;
+  readonly #context: CallContext;
   readonly #route: MediaRoute;
-  readonly #first: FirstPeer;
-  readonly #spokenTo = new Set<string>();
-  #video: boolean;
-  #phase: CallPhase = FIRST_STEP.phase;
-  #shownKeys: ProvenKeys | undefined;
-  #media: MediaLink | undefined;
-  #connectedAt: number | undefined;
-  #rung: RungDevices | undefined;
+  readonly #media: MediaLink;
   #devices: DeviceState | undefined;
-  #hasRung = false;
-  #hasInvited = false;
+  #connectedAt: number | undefined;
+  #wasAnswered = false;
   #isHeld = false;
-  #isSuperseded = false;
+  #shown: { phase: unknown; isDue: boolean } = { phase: undefined, isDue: false };
 
-  constructor(services: CallServices, setup: CallSetup, onChange: () => void) {
-    this.id = setup.id;
-    this.#services = services;
-    this.#setup = setup;
-    this.#video = setup.video;
-    this.#first = new FirstPeer(services, setup, this.#scope);
-    this.#direction = setup.invite ? 'incoming' : 'outgoing';
-    this.#onChange = onChange;
-    this.#route = new MediaRoute(services, setup.id, this.#scope);
+  constructor(line: CallLine, plan: CallPlan, context: CallContext) {
+    const { id: callId } = plan;
+    [this.id, this.plan, this.#line, this.#context, this.#devices] = [
+      callId,
+      plan,
+      line,
+      context,
+      plan.devices,
+    ];
+    const model = (this.model = new CallModel(plan, {
+      ...context,
+      self: line.self,
+      now: () => performance.now(),
+      date: () => Date.now(),
+      newId: randomId,
+      newSecret: () => new Uint8Array(randomBytes(MEDIA_KEY_BYTES)),
+      sign: (bytes) => line.key.sign(bytes),
+      verify: verifyNatively,
+      send: (to, body) => sendCallMessage(line, context.gate, { callId, to, body }),
+      isDirect: () => this.#route.via === 'direct',
+      onSession: (session) => inBackground('passing on a session', this.#media.passOn(session)),
+      onOwnKey: (key) => this.#media.emit('ownKey', { callId, key }),
+      onPeerKey: (device, key) => this.#media.emit('peerKey', { callId, device, key }),
+      onPeerGone: (device) => this.#media.emit('peerGone', { callId, device }),
+      onChange: () => this.#noteChange(),
+      onFault: (error) => logFailure('handling a call message', error),
+    }));
+    const route = (this.#route = new MediaRoute(line, callId, model.scope));
+    // The other side takes only offers of a higher number, and no app makes ten in a second.
+    const firstAttempt = plan.earlier
+      ? Math.max(0, Math.ceil((this.startedAt - plan.earlier.startedAt) / 100))
+      : 0;
+    this.#media = new MediaLink(line, { callId, model, route, firstAttempt, onChange: context.onChange });
   }
 
   get view(): CallView {
-    const { id, peer, invite } = this.#setup;
-    const members = this.#media?.roster.view ?? [];
-    const isFirstPair = members.length === 1 && members[0]?.device === this.#first.device;
+    const [{ id, peer, way, earlier }, { model }] = [this.plan, this];
+    const members = this.isAnswered ? model.meeting.members : [];
+    const accounts = [peer, ...members.map(({ handle }) => handle)].filter(
+      (handle) => !isGuestHandle(handle) && handle !== this.#line.self.handle,
+    );
+    const direction = earlier?.direction ?? model.direction;
     return {
       id,
       peer,
       members,
-      newcomers: [...new Set([peer, ...members.map(({ handle }) => handle)])].flatMap(
-        (handle) => this.#services.contacts.newcomer(handle) ?? [],
-      ),
-      expected: this.#expected,
-      others: invite?.others ?? [],
-      direction: this.#direction,
-      video: this.#video,
-      phase: this.#phase,
-      isHeld: this.#isHeld,
+      newcomers: [...new Set(accounts)].flatMap((handle) => this.#context.newcomer(handle) ?? []),
+      expected: model.expected,
+      others: way.by === 'invite' ? way.invite.body.others : [],
+      direction,
+      way: way.by,
+      video: model.video,
+      phase: model.phase,
+      isHeld: this.#isHeld && this.isAnswered,
       via: this.#route.via,
       devices: this.#devices,
-      failure: this.#failure,
-      code: isFirstPair ? this.#first.handshake.codes.code : undefined,
+      failure: failureIn(direction, model.phase, {
+        wasConnected: this.#connectedAt !== undefined,
+        wasReached: model.hasRung || this.#context.isOnline(peer),
+      }),
+      code: model.code,
+      room: this.room,
+      meeting: this.isAnswered ? model.meeting.view : undefined,
     };
   }
 
+  get room(): CallView['room'] {
+    const [{ way }, { room }] = [this.plan, this.#context];
+    if (way.by === 'knock') return { id: way.link.room, name: way.link.name };
+    return room && { id: room.id, name: room.record().name };
+  }
+
   get isFinished(): boolean {
-    return this.#scope.isClosed();
+    return this.model.scope.isClosed();
   }
 
   get isAnswered(): boolean {
-    return carriesMedia(this.#phase);
+    return carriesMedia(this.model.phase);
   }
 
-  get hasInvited(): boolean {
-    return this.#hasInvited;
+  get wasAnswered(): boolean {
+    return this.#wasAnswered;
+  }
+
+  get connectedAt(): number | undefined {
+    return this.#connectedAt;
+  }
+
+  /** The model, for what can be done only inside a call. */
+  get answered(): CallModel {
+    if (!this.isAnswered) throw new NotAllowed();
+    return this.model;
   }
 
   get media(): MediaLink {
-    if (!this.#media) throw new NotAllowed();
+    if (!this.isAnswered) throw new NotAllowed();
     return this.#media;
   }
 
   get route(): MediaRoute {
-    if (!preparesMedia(this.#phase)) throw new NotAllowed();
+    if (!preparesMedia(this.model.phase)) throw new NotAllowed();
     return this.#route;
-  }
-
-  get #failure(): CallFailure | undefined {
-    const wasReached = this.#hasRung || this.#services.contacts.isOnline(this.#setup.peer);
-    return failureIn(this.#direction, this.#phase, {
-      wasConnected: this.#connectedAt !== undefined,
-      wasReached,
-    });
-  }
-
-  get #expected(): string[] {
-    const { device, likelyDevices } = this.#first;
-    return this.#media
-      ? this.#media.roster.present.map((each) => each.device).filter((each) => each === device)
-      : likelyDevices;
-  }
-
-  start(): void {
-    if (this.#direction === 'incoming') this.#startRingTimer();
-    this.#take(FIRST_STEP);
   }
 
   /** False when the event means nothing now. */
   dispatch(event: CallEvent): boolean {
-    const step = advance(this.#direction, this.#phase, event);
-    if (step) this.#take(step);
-    return step !== undefined;
+    return this.model.dispatch(event);
   }
 
-  answer(video: boolean): boolean {
-    if (this.#phase.name === 'ringing') this.#video = video;
+  answer(video: boolean, microphone = true): boolean {
+    if (this.model.phase.name !== 'ringing') return false;
+    this.model.video = video;
+    this.#devices = { microphone, camera: video, screen: false };
     return this.dispatch({ type: 'answer' });
-  }
-
-  /** Ends this call, leaving no trace, in favour of one that the same person placed at the same moment. */
-  supersede(): void {
-    this.#isSuperseded = true;
-    this.dispatch({ type: 'hangUp' });
   }
 
   setHeld(isHeld: boolean): void {
     this.#isHeld = isHeld && this.isAnswered;
-    this.#onChange();
+    this.#context.onChange();
   }
 
   startOver(): void {
-    this.#media?.startOver();
-    this.#onChange();
+    if (this.isAnswered) this.#media.startOver();
+    this.#context.onChange();
   }
 
   announce(devices: DeviceState): void {
+    const { meeting } = this.answered;
     this.#devices = devices;
-    this.media.roster.announce({ ...devices, held: this.#isHeld });
+    meeting.status.announce({ ...devices, held: this.#isHeld });
   }
 
   setConnected(device: string, isConnected: boolean): void {
-    this.media.roster.setConnected(device, isConnected);
-    const member = this.media.roster.present.find((each) => each.device === device);
-    if (!isConnected || !member) return;
-    this.#spokenTo.add(member.handle);
-    this.dispatch({ type: 'mediaConnected', now: Date.now() });
+    const member = this.answered.setConnected(device, isConnected);
+    if (isConnected && member && !isGuestHandle(member.handle)) this.spokenTo.add(member.handle);
   }
 
   /** Ends the call with a clear cause if a step of setting up its media fails. */
@@ -179,199 +195,29 @@ export class Call {
     try {
       return await step(this);
     } catch (error) {
-      if (!(error instanceof NotAllowed)) this.#block(error);
+      if (!(error instanceof NotAllowed)) this.block(error);
       throw error;
     }
   }
 
-  /** The message is fresh, signed by `from.device`, and names this call. */
-  async receive(message: Received): Promise<void> {
-    const { from, body } = message;
-    // It could be from this device's earlier stay in the call. A sealed one could not.
-    if (body.type === 'introduce' && message.mayBeOld && this.#setup.isReturn) return;
-    const isFromFirstPeer = this.#first.owns(from);
-    if (!isFromFirstPeer && !this.#media) return;
-    if (this.#phase.name === 'calling' || body.type === 'accept' || body.type === 'hello')
-      await this.#hear(message);
-    // The log has just been read, and may have shown this very device revoked.
-    if (isFromFirstPeer && !this.#first.owns(from)) return;
-    if (isFromFirstPeer) this.#hearOfProfile(message.profile);
-    if (body.type === 'reveal' && isFromFirstPeer) this.#finishCode(body.nonce);
-    else if (this.#media) await this.#media.roster.receive(message);
-    else if (body.type === 'prepare') this.#first.prepare(from.device, body);
-    else this.#receiveWhileRinging(from.device, body);
-  }
-
-  /** Ends the call if the log now shows a fork, and drops a revoked device whether or not the server cuts it off. */
-  recheck(): void {
-    if (this.#phase.name === 'verifying') return;
-    if (this.#services.gate.log.evidence) this.#block(forked());
-    else if (this.#media) this.#media.roster.dropRevoked();
-    else if (this.#first.isRevoked) this.dispatch({ type: 'peerEnded', reason: 'revoked' });
-  }
-
-  #hearOfProfile(serial = 0): void {
-    inBackground('comparing profiles', this.#services.gate.log.hearOfProfile(serial));
-  }
-
-  /** No key is released to someone who was shown another log. Throws unless the two views agree. */
-  async #hear({ from, checkpoint }: CallMessage): Promise<void> {
-    try {
-      await this.#services.gate.log.hear(checkpoint);
-    } catch (error) {
-      const problem = problemOf(error, 'logUnreachable');
-      if (this.#media) this.#media.roster.block(from, problem);
-      else this.dispatch({ type: 'blocked', problem });
-      throw error;
-    }
-  }
-
-  #receiveWhileRinging(device: string, body: CallBody): void {
-    if (body.type === 'ringing') {
-      this.#hasRung = true;
-      this.#first.noteRinging(device);
-      this.dispatch({ type: 'peerRinging' });
-    }
-    if (this.#rung?.settles(device, body) === false || (body.type !== 'accept' && body.type !== 'end'))
-      return;
-    if (this.#phase.name === 'calling') this.#first.settle(device, body);
-    this.dispatch(
-      body.type === 'end' ? { type: 'peerEnded', reason: body.reason } : { type: 'peerAccepted' },
-    );
-  }
-
-  #finishCode(nonce: string): void {
-    const { invite } = this.#setup;
-    if (!invite || !this.#media) return;
-    if (this.#first.handshake.codes.finishAsCallee({ ...invite, nonce }, invite.commitment)) this.#onChange();
-    else this.dispatch({ type: 'mediaFailed' });
-  }
-
-  #take({ phase, effects }: Step): void {
-    this.#phase = phase;
-    if (phase.name === 'connected') this.#connectedAt = phase.since;
-    for (const effect of effects) this.#perform(effect).catch((error: unknown) => this.#block(error));
-    if (isOver(phase) && !awaitsRetry(this.#direction, phase)) this.#finish();
-    if (phase.name === 'ringing' && this.#setup.answersItself) this.dispatch({ type: 'answer' });
-    else this.#onChange();
-  }
-
-  async #perform(effect: CallEffect): Promise<void> {
-    const { gate } = this.#services;
-    switch (effect.type) {
-      case 'runGate':
-        return this.#leaveGate(await screenFirst(this.#services, this.#setup.peer, this.#setup.invite));
-      case 'trustShownKeys':
-        return this.#leaveGate(await acceptKeys(gate, known(this.#shownKeys)));
-      case 'sendInvite':
-        return this.#invite();
-      case 'sendRinging':
-        return this.#first.sendRinging(() => this.#phase.name === 'ringing');
-      case 'sendPending':
-        return this.#first.send({ type: 'pending' });
-      case 'sendAccept':
-        return this.#first.send(this.#first.handshake.accept());
-      case 'startMedia':
-        return this.#startMedia();
-      case 'sendEnd':
-        return this.#media
-          ? this.#media.roster.leave(effect.reason)
-          : this.#first.send({ type: 'end', reason: effect.reason });
-    }
-  }
-
-  async #leaveGate(screening: Screening): Promise<void> {
-    if (screening.result === 'blocked') {
-      this.dispatch({ type: 'blocked', problem: screening.problem });
-    } else if (screening.result === 'mismatch') {
-      this.#shownKeys = screening.keys;
-      this.dispatch({ type: 'keysChanged', change: screening.change });
-    } else {
-      await this.#first.passGate(screening.peer);
-      this.#hearOfProfile(this.#setup.invite?.profile);
-      // The keys may be those of a prompt that stood open for a while.
-      if (!this.#first.isRevoked) this.dispatch({ type: 'gatePassed' });
-      else if (this.#setup.invite) this.dispatch({ type: 'peerEnded', reason: 'revoked' });
-      else this.dispatch({ type: 'blocked', problem: { kind: 'noDevices' } });
-    }
-  }
-
-  async #invite(): Promise<void> {
-    const { api, signaling } = this.#services;
-    // A contact can be reached without the server's record of the call, which only media needs.
-    this.#hasInvited = signaling.isOnline;
-    if (this.#hasInvited) this.#first.send(this.#first.handshake.invite(this.#video, []));
-    this.#rung = new RungDevices(this.#first.handshake.peer.devices, this.#scope, (reason) => {
-      if (this.#phase.name !== 'calling') return;
-      this.#first.send({ type: 'end', reason: 'cancelled' });
-      this.dispatch({ type: 'peerEnded', reason });
-    });
-    this.#startRingTimer();
-    await api.createCall(this.id, this.#setup.peer);
-    if (this.isFinished || !this.#hasInvited) await api.leaveCall(this.id);
-    if (!this.#hasInvited) throw new Unreachable('signaling is offline');
-  }
-
-  #startRingTimer(): void {
-    this.#scope.after(RING_TIMEOUT_MS, () => this.dispatch({ type: 'ringTimeout' }));
-  }
-
-  #startMedia(): void {
-    const { handshake, holder } = this.#first;
-    this.#media = new MediaLink(this.#services, {
-      callId: this.id,
-      scope: this.#scope,
-      route: this.#route,
-      exchange: handshake.exchange,
-      inviteFor: (others) => handshake.invite(this.#video, others),
-      onChange: this.#onChange,
-      onEmpty: (reason) => this.dispatch({ type: 'peerEnded', reason }),
-    });
-    this.#media.roster.admitFirst(holder, this.#direction === 'outgoing');
-    this.#scope.every(ASK_WHO_LEFT_MS, () => inBackground('asking who has left', this.#dropThoseWhoLeft()));
-  }
-
-  /** A goodbye is lost if either side is offline. The server's word can only end a call, so it is taken. */
-  async #dropThoseWhoLeft(): Promise<void> {
-    const roster = this.#media?.roster;
-    const away = roster?.present.filter(({ isConnected }) => !isConnected) ?? [];
-    if (away.length === 0 || !this.#services.signaling.isOnline) return;
-    const { left = [] } = await this.#services.api.routeOf(this.id).catch((error: unknown) => {
-      if (error instanceof ApiError && error.reason === 'notFound')
-        return { left: away.map(({ handle }) => handle) };
-      throw error;
-    });
-    for (const { handle, device } of away) if (left.includes(handle)) roster?.drop(device, 'hungUp');
-  }
-
-  #block(error: unknown): void {
+  block(error: unknown): void {
     this.dispatch({ type: 'blocked', problem: problemOf(error, 'serverUnreachable') });
   }
 
-  #finish(): void {
-    const { departures, history, contacts } = this.#services;
-    const { id, peer, invite } = this.#setup;
-    const last = this.#phase;
-    // A person's devices share one place in the call, so one that only rang must not give it up.
-    const heldAPlace =
-      this.#hasInvited || (this.#media && !(last.name === 'ended' && last.reason === 'answeredElsewhere'));
-    [this.#media, this.#isHeld] = [undefined, false];
-    this.#scope.close();
-    if (heldAPlace) departures.add(id);
-    // Only now, so that a warning about a look-alike stays for the whole of the first call.
-    if (this.#spokenTo.size > 0) inBackground('noting contacts', contacts.noteSpokenTo([...this.#spokenTo]));
-    if (this.#isSuperseded) return;
-    const outcome = outcomeOf(this.#direction, last, this.#connectedAt !== undefined);
-    const seconds = this.#connectedAt === undefined ? 0 : Math.round((Date.now() - this.#connectedAt) / 1000);
-    history.add({
-      id: invite?.messageId ?? id,
-      direction: this.#direction,
-      peer,
-      video: this.#video,
-      outcome,
-      failure: this.#failure,
-      startedAt: this.#startedAt,
-      seconds,
-    });
+  #noteChange(): void {
+    const { phase, members } = this.model;
+    if (phase.name === 'connected') this.#connectedAt = phase.since;
+    if (this.isAnswered && !this.#wasAnswered) {
+      this.#wasAnswered = true;
+      attend(this.#line, this.id, this.model, this.room !== undefined);
+    }
+    const isLarge = phase === this.#shown.phase && members.all.length >= GATHER.fromSize;
+    if (isLarge && this.#shown.isDue) return;
+    const shown = (this.#shown = { phase, isDue: isLarge });
+    if (!isLarge) return this.#context.onChange();
+    setTimeout(() => {
+      shown.isDue = false;
+      this.#context.onChange();
+    }, GATHER.ms);
   }
 }

@@ -3,7 +3,7 @@ import { ApiError } from '../../core/protocol/api.ts';
 import type { MediaPlan } from '../../core/protocol/ipc.ts';
 import { Scope } from '../../core/scope.ts';
 import { withCandidates, withoutAddresses, withoutLoopback } from '../../core/tunnel/ice.ts';
-import type { CallServices } from './call-services.ts';
+import type { CallLine } from './call-services.ts';
 import { LoopbackDoor } from './loopback-door.ts';
 import { openRelay } from './relay-socket.ts';
 
@@ -20,7 +20,7 @@ export class DirectSession {
   }
 
   static async open(
-    services: CallServices,
+    services: CallLine,
     callId: string,
     scope: Scope,
     plan: MediaPlan,

@@ -6,7 +6,7 @@ import { Scope } from '../../core/scope.ts';
 import { candidatesAt, withCandidates } from '../../core/tunnel/ice.ts';
 import { textOf } from '../../net/message-text.ts';
 import { NotAllowed } from '../failures.ts';
-import type { CallServices } from './call-services.ts';
+import type { CallLine } from './call-services.ts';
 import { openCallSocket } from './call-socket.ts';
 import { leadInto, LoopbackDoor } from './loopback-door.ts';
 
@@ -25,13 +25,13 @@ function withMoreWays(text: string, candidatesFor: (sdp: string) => string[]): s
 
 /** One call's connection to `/janus`. Each new one replaces the last, and passes all pinning layers again. */
 export class JanusSocket {
-  readonly #services: CallServices;
+  readonly #services: CallLine;
   readonly #callId: string;
   #scope = new Scope();
   #socket: WebSocket | undefined;
   #count = 0;
 
-  constructor(services: CallServices, callId: string, callScope: Scope) {
+  constructor(services: CallLine, callId: string, callScope: Scope) {
     this.#services = services;
     this.#callId = callId;
     callScope.onClose(() => this.#scope.close());

@@ -1,63 +1,44 @@
-import { randomBytes } from 'node:crypto';
-import { KeyExchange } from '../../core/call/key-exchange.ts';
-import type { BodyOf, EndReason } from '../../core/call/message.ts';
-import { Roster } from '../../core/call/roster.ts';
+import type { CallModel } from '../../core/call/call-model.ts';
+import type { BodyOf } from '../../core/call/message.ts';
 import type { Emit, MediaPlan } from '../../core/protocol/ipc.ts';
-import { Scope } from '../../core/scope.ts';
-import { MEDIA_KEY_BYTES } from '../../core/sframe/media-frame.ts';
 import { inBackground, NotAllowed } from '../failures.ts';
-import { sendCallMessage, type CallServices } from './call-services.ts';
+import type { CallLine } from './call-services.ts';
 import { DirectSession } from './direct-session.ts';
-import { MediaRoute } from './media-route.ts';
-import { acceptKeys, problemOf, screen } from './screening.ts';
+import type { MediaRoute } from './media-route.ts';
+
+const LOOK_FOR_PEER_MS = 100;
 
 export interface MediaLinkParts {
   callId: string;
-  scope: Scope;
+  model: CallModel;
   route: MediaRoute;
-  exchange: KeyExchange;
-  inviteFor: (others: string[]) => BodyOf<'invite'>;
+  /** The number of the first offer of a direct call. */
+  firstAttempt: number;
   onChange: () => void;
-  onEmpty: (reason: EndReason) => void;
 }
 
-/** The window's way to media keys and the other apps. One exists only for a gated call that was answered. */
+/** The window's way to media keys and the other apps. It is open only for a gated call that was answered. */
 export class MediaLink {
-  readonly roster: Roster;
-  readonly #services: CallServices;
+  readonly #line: CallLine;
   readonly #parts: MediaLinkParts;
   /** Events that came before the window asked. */
   #early: (() => void)[] | undefined = [];
   #direct: Promise<DirectSession> | undefined;
-  #nextAttempt = 0;
+  #nextAttempt: number;
 
-  constructor(services: CallServices, parts: MediaLinkParts) {
-    const { callId, inviteFor } = parts;
-    const { self, gate, api } = services;
-    this.#services = services;
+  constructor(line: CallLine, parts: MediaLinkParts) {
+    this.#line = line;
     this.#parts = parts;
-    this.roster = new Roster({
-      ...parts,
-      self,
-      screen: (handle, sender) => screen(gate, handle, sender),
-      acceptKeys: (keys) => acceptKeys(gate, keys),
-      ring: (handle, others) =>
-        api.addToCall(callId, handle).then(
-          () => {
-            sendCallMessage(services, callId, { handle }, inviteFor(others));
-            return undefined;
-          },
-          (error: unknown) => problemOf(error, 'serverUnreachable'),
-        ),
-      send: (to, body) => sendCallMessage(services, callId, to, body),
-      isRevoked: (keys, device) => gate.log.isRevoked(keys, device),
-      onSession: (session) => inBackground('passing on a session', this.#passOn(session)),
-      newSecret: () => new Uint8Array(randomBytes(MEDIA_KEY_BYTES)),
-      onOwnKey: (key) => this.#emit('ownKey', { callId, key }),
-      onPeerKey: (device, key) => this.#emit('peerKey', { callId, device, key }),
-      onPeerGone: (device) => this.#emit('peerGone', { callId, device }),
-    });
+    this.#nextAttempt = parts.firstAttempt;
+    parts.model.scope.onClose(() => (this.#early &&= []));
   }
+
+  readonly emit: Emit = (name, payload) => {
+    const release = (): void =>
+      this.#parts.model.scope.isClosed() ? undefined : this.#line.emit(name, payload);
+    if (this.#early) this.#early.push(release);
+    else release();
+  };
 
   /** Once for each page, and each key is released once: a second user of the same key would repeat its nonces. */
   async open(): Promise<MediaPlan> {
@@ -66,7 +47,7 @@ export class MediaLink {
     this.#early = undefined;
     for (const release of early) release();
     const plan = await this.#parts.route.plan();
-    if (plan.via === 'direct') await this.#directSession();
+    if (plan.via === 'direct') await this.#untilAdmitted().then(() => this.#directSession());
     this.#parts.onChange();
     return { ...plan, firstAttempt: this.#nextAttempt };
   }
@@ -75,37 +56,39 @@ export class MediaLink {
   startOver(): void {
     if (this.#early) return;
     this.#early = [];
-    this.roster.startOver();
+    this.#parts.model.meeting.startOver();
   }
 
   sendSession(session: Omit<BodyOf<'session'>, 'type'>): void {
-    const [peer] = this.roster.present;
+    const { model } = this.#parts;
+    const [peer] = model.members.present;
     if (!this.#direct || !peer) throw new NotAllowed();
     this.#nextAttempt = session.attempt + 1;
     inBackground(
       'sending a session',
-      this.#direct.then((direct) =>
-        this.roster.confide(peer, { ...direct.toPeer(session), type: 'session' }),
-      ),
+      this.#direct.then((direct) => model.confide(peer, { ...direct.toPeer(session), type: 'session' })),
     );
   }
 
-  async #passOn(session: BodyOf<'session'>): Promise<void> {
+  async passOn(session: BodyOf<'session'>): Promise<void> {
     const direct = await this.#directSession();
-    this.#emit('peerSession', { callId: this.#parts.callId, session: direct.toWindow(session) });
+    this.emit('peerSession', { callId: this.#parts.callId, session: direct.toWindow(session) });
+  }
+
+  /** Someone who rejoins is in the call before the other side has let them back. */
+  #untilAdmitted(): Promise<void> {
+    const { scope, members } = this.#parts.model;
+    return new Promise((resolve) => {
+      const look = (): void => (members.present.length > 0 ? resolve() : scope.after(LOOK_FOR_PEER_MS, look));
+      scope.onClose(resolve);
+      look();
+    });
   }
 
   async #directSession(): Promise<DirectSession> {
-    const { callId, scope, route } = this.#parts;
-    const [plan, [peer]] = [await route.plan(), this.roster.present];
+    const { callId, model, route } = this.#parts;
+    const [plan, [peer]] = [await route.plan(), model.members.present];
     if (plan.via !== 'direct' || !peer) throw new NotAllowed();
-    return (this.#direct ??= DirectSession.open(this.#services, callId, scope, plan, peer));
+    return (this.#direct ??= DirectSession.open(this.#line, callId, model.scope, plan, peer));
   }
-
-  readonly #emit: Emit = (name, payload) => {
-    const release = (): void =>
-      this.#parts.scope.isClosed() ? undefined : this.#services.emit(name, payload);
-    if (this.#early) this.#early.push(release);
-    else release();
-  };
 }

@@ -9,7 +9,7 @@ import {
 import type { MediaPlan } from '../../core/protocol/ipc.ts';
 import type { Scope } from '../../core/scope.ts';
 import { NotAllowed } from '../failures.ts';
-import type { CallServices } from './call-services.ts';
+import type { CallLine } from './call-services.ts';
 import { JanusSocket } from './janus-socket.ts';
 
 const MAX_TRIES = 6;
@@ -17,14 +17,14 @@ const PAUSE_MS = 200;
 
 /** The window's way to Janus, for a call that passed the gate. It opens while the call rings, and holds no key. */
 export class MediaRoute {
-  readonly #services: CallServices;
+  readonly #services: CallLine;
   readonly #callId: string;
   readonly #janus: JanusSocket;
   #asked: Promise<CallRoute> | undefined;
   #via: CallRoute['via'] | undefined;
   #hasTunnel = false;
 
-  constructor(services: CallServices, callId: string, scope: Scope) {
+  constructor(services: CallLine, callId: string, scope: Scope) {
     this.#services = services;
     this.#callId = callId;
     this.#janus = new JanusSocket(services, callId, scope);

@@ -1,6 +1,6 @@
 import { Scope } from '../../core/scope.ts';
 import { RELAY_SUBPROTOCOL } from '../../core/tunnel/frame.ts';
-import type { CallServices } from './call-services.ts';
+import type { CallLine } from './call-services.ts';
 import { openCallSocket } from './call-socket.ts';
 import { leadInto, LoopbackDoor } from './loopback-door.ts';
 
@@ -9,11 +9,7 @@ const PING_EVERY_MS = 25_000;
 const DEAD_AFTER_MS = 4000;
 
 /** A direct call's second way, through the server's TLS port. It is kept open for as long as the call lasts. */
-export async function openRelay(
-  services: CallServices,
-  callId: string,
-  callScope: Scope,
-): Promise<LoopbackDoor> {
+export async function openRelay(services: CallLine, callId: string, callScope: Scope): Promise<LoopbackDoor> {
   const door = await LoopbackDoor.open(callScope);
   let stay = new Scope();
   const connect = async (): Promise<void> => {

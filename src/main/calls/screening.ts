@@ -1,8 +1,10 @@
 import type { Screening } from '../../core/call/member.ts';
+import type { GatePorts } from '../../core/call/ports.ts';
+import type { Address } from '../../core/protocol/names.ts';
 import type { ProvenKeys } from '../../core/transparency/lookup.ts';
 import type { CallProblem } from '../../core/call/machine.ts';
 import { ProofError } from '../../core/transparency/errors.ts';
-import { failureOf } from '../failures.ts';
+import { failureOf, inBackground } from '../failures.ts';
 import type { Gate } from '../trust/gate.ts';
 import type { CallServices } from './call-services.ts';
 
@@ -43,19 +45,42 @@ export async function screen(
   }
 }
 
-/** The gate for the person with whom a call begins, which also needs this device to be watching its own handle. */
-export async function screenFirst(
-  { gate, listing }: CallServices,
-  handle: string,
-  sender?: Parameters<typeof screen>[2],
-): Promise<Screening> {
-  const screening = await screen(gate, handle, sender);
-  if (screening.result === 'blocked') return screening;
-  const kind = await listing();
-  return kind === 'listed' ? screening : { result: 'blocked', problem: { kind } };
-}
-
 export const acceptKeys = (gate: Gate, keys: ProvenKeys): Promise<Screening> =>
   gate
     .accept(keys)
     .catch((error: unknown) => ({ result: 'blocked', problem: problemOf(error, 'logUnreachable') }));
+
+/** Undefined when the device is its owner's by keys that the user trusts. For whoever signed a room's record or a pass. */
+export async function doubtAboutSigner(
+  { gate, self, isOwnDevice }: Pick<CallServices, 'gate' | 'self' | 'isOwnDevice'>,
+  { handle, device }: Address,
+): Promise<Exclude<Screening, { peer: unknown }> | undefined> {
+  if (handle === self.handle)
+    return (await isOwnDevice(device)) ? undefined : { result: 'blocked', problem: { kind: 'unvouched' } };
+  const screening = await screen(gate, handle, { device });
+  if (screening.result === 'blocked') return screening;
+  const isNew = screening.result === 'mismatch' && screening.change.added.some(({ id }) => id === device);
+  return isNew ? screening : undefined;
+}
+
+export function gatePorts(services: CallServices): GatePorts {
+  const { gate, contacts, listing, profileSerial } = services;
+  return {
+    screen: (handle, sender) => screen(gate, handle, sender),
+    acceptKeys: (keys) => acceptKeys(gate, keys),
+    checkSelf: () => listing().then((kind) => (kind === 'listed' ? undefined : { kind })),
+    async checkSigner(signer) {
+      const doubt = await doubtAboutSigner(services, signer);
+      return doubt && (doubt.result === 'blocked' ? doubt.problem : { kind: 'unvouched' });
+    },
+    isRevoked: (keys, device) => gate.log.isRevoked(keys, device),
+    isBlocked: (handle) => contacts.isBlocked(handle),
+    hear: (checkpoint) =>
+      gate.log.hear(checkpoint).then(
+        () => undefined,
+        (error: unknown) => problemOf(error, 'logUnreachable'),
+      ),
+    hearOfProfile: (serial = 0) => inBackground('comparing profiles', gate.log.hearOfProfile(serial)),
+    ownView: () => ({ checkpoint: gate.log.latest?.note, profile: profileSerial() }),
+  };
+}

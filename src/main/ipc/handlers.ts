@@ -1,32 +1,22 @@
-import type { CallEvent } from '../../core/call/machine.ts';
+import type { BrowserWindow } from 'electron';
 import { decodeTextFile } from '../../core/text-file.ts';
 import type { Account } from '../account/account.ts';
 import { previewInvitation } from '../account/join.ts';
 import { reportSecurity } from '../account/security-report.ts';
 import type { Application } from '../application.ts';
-import type { Call } from '../calls/call.ts';
 import { diagnosticsOf } from '../diagnostics.ts';
-import { NotAllowed } from '../failures.ts';
 import type { CapturePolicy } from '../shell/capture.ts';
 import type { Dialogs } from '../shell/dialogs.ts';
 import { setStartAtLogin } from '../shell/login-item.ts';
 import { openInstaller } from '../updates/open-installer.ts';
-import type { Handlers } from './registrar.ts';
-
-function allowed(tookEffect: boolean): void {
-  if (!tookEffect) throw new NotAllowed();
-}
+import { callHandlers } from './call-handlers.ts';
+import { allowed, type Handlers } from './registrar.ts';
 
 export function handlersFor(
   application: Application,
-  { capture, dialogs }: { capture: CapturePolicy; dialogs: Dialogs },
+  { capture, dialogs, window }: { capture: CapturePolicy; dialogs: Dialogs; window: BrowserWindow },
 ): Handlers {
-  const account = (): Account => {
-    if (!application.account) throw new NotAllowed();
-    return application.account;
-  };
-  const call = (callId: string): Call => account().calls.named(callId);
-  const dispatch = (callId: string, event: CallEvent): void => allowed(call(callId).dispatch(event));
+  const account = (): Account => application.requireAccount();
 
   return {
     'app.getState': () => application.state.current,
@@ -60,7 +50,10 @@ export function handlersFor(
     'contacts.accept': ({ handle }) => account().contacts.change('accept', handle),
     'contacts.decline': ({ handle }) => account().contacts.change('decline', handle),
     'contacts.remove': ({ handle }) => account().contacts.change('remove', handle),
-    'contacts.block': ({ handle }) => account().contacts.change('block', handle),
+    'contacts.block': ({ handle }) =>
+      account()
+        .contacts.change('block', handle)
+        .then(() => account().calls.recheck()),
     'contacts.setNickname': ({ handle, nickname }) => account().contacts.setNickname(handle, nickname),
     'contacts.setFavourite': ({ handle, isFavourite }) =>
       account().contacts.setFavourite(handle, isFavourite),
@@ -74,30 +67,11 @@ export function handlersFor(
     'team.copyInvitation': () => account().inviter.copy(),
     'team.revokeInvitation': ({ id }) => account().server.api.revokeInvitation(id),
     'team.setDisabled': ({ handle, isDisabled }) => account().server.api.setDisabled(handle, isDisabled),
-    'call.start': async ({ handle, video }) => {
-      await account().contacts.reach(handle);
-      account().calls.place(handle, video);
+    ...callHandlers(application),
+    'window.setFullScreen': ({ isFullScreen }) => {
+      allowed(!isFullScreen || application.mayCapture);
+      window.setFullScreen(isFullScreen);
     },
-    'call.answer': ({ callId, video }) => allowed(account().calls.answer(callId, video)),
-    'call.hangUp': ({ callId }) => dispatch(callId, { type: 'hangUp' }),
-    'call.acceptKeys': ({ callId }) => dispatch(callId, { type: 'acceptKeys' }),
-    'call.retry': ({ callId }) => dispatch(callId, { type: 'retry' }),
-    'call.dismiss': ({ callId }) => account().calls.dismiss(callId),
-    'call.hold': ({ callId, isHeld }) => account().calls.hold(callId, isHeld),
-    'call.addPerson': ({ callId, handle }) =>
-      account()
-        .contacts.reach(handle)
-        .then(() => allowed(account().calls.addPerson(callId, handle))),
-    'call.decideOnMember': ({ callId, handle, decision }) =>
-      allowed(call(callId).media.roster.decide(handle, decision)),
-    'media.prepare': ({ callId }) => call(callId).route.plan(),
-    'media.renew': ({ callId }) => call(callId).route.renew(),
-    'media.open': ({ callId }) => call(callId).guarded(({ media }) => media.open()),
-    'media.connectJanus': ({ callId }) => call(callId).guarded(({ route }) => route.connectJanus()),
-    'media.sendToJanus': ({ callId, message }) => call(callId).route.janus.send(message),
-    'media.sendSession': ({ callId, ...session }) => call(callId).media.sendSession(session),
-    'media.setConnected': ({ callId, device, isConnected }) => call(callId).setConnected(device, isConnected),
-    'media.setDevices': ({ callId, ...devices }) => call(callId).announce(devices),
     'screen.list': () => capture.listScreens(),
     'screen.choose': ({ id }) => capture.chooseScreen(id),
     'capture.startTest': async () => {
@@ -107,6 +81,9 @@ export function handlersFor(
     },
     'capture.endTest': () => capture.endTest(),
     'settings.change': async (change) => {
+      // A guest with no account chooses devices too, and nothing is stored.
+      if (!application.account)
+        return application.state.update({ settings: { ...application.state.current.settings, ...change } });
       if (change.startAtLogin !== undefined) await setStartAtLogin(change.startAtLogin);
       await account().changeSettings(change);
     },

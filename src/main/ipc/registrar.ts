@@ -13,6 +13,10 @@ export type Handlers = {
   [Name in RequestName]: (payload: RequestPayload<Name>) => Answer<Name> | Promise<Answer<Name>>;
 };
 
+export function allowed(tookEffect: boolean): void {
+  if (!tookEffect) throw new NotAllowed();
+}
+
 const isRequestName = (name: unknown): name is RequestName =>
   typeof name === 'string' && Object.hasOwn(REQUEST_SCHEMAS, name);
 

@@ -29,6 +29,7 @@ export class Desktop {
   #missed = 0;
   #wakeLock: number | undefined;
   #hidesOnClose = false;
+  #wasInCall = false;
 
   constructor(window: BrowserWindow, setDoNotDisturb: (isOn: boolean) => void) {
     this.#window = window;
@@ -48,7 +49,11 @@ export class Desktop {
     if (change.settings) this.#updateTray(state);
     if (change.history ?? change.settings) this.#countMissed(state);
     this.#announceRinging(state, calls.find(isRinging));
-    this.#stayAwake(calls.some(({ phase }) => carriesMedia(phase)));
+    const isInCall = calls.some(({ phase }) => carriesMedia(phase));
+    this.#stayAwake(isInCall);
+    // The button that leaves full screen goes with the call.
+    if (this.#wasInCall && !isInCall && state.isFullScreen) this.#window.setFullScreen(false);
+    this.#wasInCall = isInCall;
   }
 
   #updateTray({ settings }: AppState): void {

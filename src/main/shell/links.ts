@@ -8,6 +8,7 @@ const MAX_LINK_LENGTH = 2048;
 function readLink(text: string): OpenedLink | undefined {
   if (text.length > MAX_LINK_LENGTH) return undefined;
   if (/^pinline:\/\/(join|link)\b/i.test(text)) return { invitation: text };
+  if (/^pinline:\/\/guest\b/i.test(text)) return { guestLink: text };
   const handle = foldHandle(/^pinline:\/\/call\/(@?[\w.-]{2,32})\/?$/i.exec(text)?.[1] ?? '');
   return handle ? { handle } : undefined;
 }

@@ -1,5 +1,6 @@
 // What each vault file holds.
 import { z } from 'zod';
+import { introducedSchema } from '../../core/call/message.ts';
 import { noInvitesBefore, seenInvitesSchema } from '../../core/call/seen-invites.ts';
 import { notedPinsSchema } from '../../core/pinning/noted-pins.ts';
 import { pinReportSchema } from '../../core/pinning/report.ts';
@@ -12,6 +13,7 @@ import {
 } from '../../core/protocol/app-state.ts';
 import { acquaintanceSchema, nicknameSchema, trustRecordSchema } from '../../core/protocol/handover.ts';
 import { base64Schema, deviceIdSchema, handleSchema, randomIdSchema } from '../../core/protocol/names.ts';
+import { recordChainSchema } from '../../core/protocol/room-record.ts';
 import { settingsSchema, type Settings } from '../../core/protocol/settings.ts';
 import { standingSchema } from '../../core/protocol/team.ts';
 import { labelProofsSchema } from '../../core/transparency/log-verifier.ts';
@@ -62,15 +64,42 @@ export const DEFAULT_SETTINGS: Settings = {
   keepInTray: process.platform !== 'linux',
   startAtLogin: false,
   alwaysRelay: false,
+  joinMuted: false,
   historySeenAt: 0,
 };
+
+const directionSchema = z.enum(['incoming', 'outgoing']);
+const roomNameSchema = z.object({ id: randomIdSchema, name: z.string() });
+
+const earlierStaySchema = z.object({
+  callId: randomIdSchema,
+  peer: handleSchema,
+  room: roomNameSchema.optional(),
+  direction: directionSchema,
+  video: z.boolean(),
+  startedAt: z.int(),
+  met: z.array(introducedSchema),
+});
+export type EarlierStay = z.infer<typeof earlierStaySchema>;
+
+const roomsSchema = versioned.extend({
+  /** The last record of each chain has been verified. `isListed`: the server names the user as a member. */
+  rooms: z.array(z.object({ id: randomIdSchema, chain: recordChainSchema, isListed: z.boolean() })),
+  links: z.array(
+    z.object({ id: randomIdSchema, roomId: randomIdSchema, secret: randomIdSchema, expiresAt: z.int() }),
+  ),
+  /** The call that this device is in, or has dropped out of. */
+  earlierStay: earlierStaySchema.optional(),
+});
+export const NO_ROOMS: z.infer<typeof roomsSchema> = { version: 1, rooms: [], links: [] };
 
 const historySchema = versioned.extend({
   calls: z.array(
     z.object({
       id: randomIdSchema,
-      direction: z.enum(['incoming', 'outgoing']),
+      direction: directionSchema,
       peer: handleSchema,
+      room: roomNameSchema.optional(),
       video: z.boolean(),
       outcome: z.enum(CALL_OUTCOMES),
       failure: z.string().optional(),
@@ -121,6 +150,7 @@ export interface Stores {
   trust: Stored<z.infer<typeof trustSchema>>;
   contacts: Stored<z.infer<typeof contactsSchema>>;
   history: Stored<z.infer<typeof historySchema>>;
+  rooms: Stored<z.infer<typeof roomsSchema>>;
 }
 
 export const loadAccount = (vault: Vault): Promise<Stores['account']> =>
@@ -135,6 +165,7 @@ export async function loadStores(vault: Vault): Promise<Stores> {
     contacts: await Stored.load(vault, 'contacts', contactsSchema, NO_CONTACTS),
     settings: await Stored.load(vault, 'settings', storedSettingsSchema, { version: 1, changed: {} }),
     history: await Stored.load(vault, 'history', historySchema, { version: 1, calls: [] }),
+    rooms: await Stored.load(vault, 'rooms', roomsSchema, NO_ROOMS),
   };
 }
 
@@ -145,6 +176,7 @@ const REBUILT = {
   contacts: NO_CONTACTS,
   settings: { version: 1, changed: {} },
   history: { version: 1, calls: [] },
+  rooms: NO_ROOMS,
 } satisfies Partial<Record<VaultFileName, object>>;
 
 /** The file behind a problem, if the account can go on without what it held. */

@@ -80,6 +80,15 @@ export class OwnDevices {
     return this.#listing.is === 'awaitingWitnesses' ? 'awaitingWitnesses' : 'notListed';
   }
 
+  /** Whether a device is in this one's chain of approvals, and not revoked. */
+  async vouchesFor(device: string): Promise<boolean> {
+    const { self, file } = this.#parts;
+    const isApproved = (): boolean =>
+      file.value.own.approved.includes(device) && !file.value.own.revoked.includes(device);
+    if (device !== self.device && !isApproved()) await this.review(true).catch(() => undefined);
+    return device === self.device || isApproved();
+  }
+
   async rename(device: string, name: string): Promise<void> {
     await this.#parts.api.renameDevice(device, name);
     await this.check(true);

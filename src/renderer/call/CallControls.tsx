@@ -1,4 +1,5 @@
 import {
+  Hand,
   Mic,
   MicOff,
   Pause,
@@ -32,7 +33,13 @@ export function CallControls({ call, app, devices, local }: CallControlsProps): 
   const [microphone, camera, screen] = [local.audio, local.video, local.screen].map(
     ({ wanted, problem }) => wanted && !problem,
   );
-  const canAdd = call.via === 'janus' && call.members.length < MAX_CALL_SIZE - 1;
+  const { meeting, members, room, way } = call;
+  const canAdd =
+    call.via === 'janus' &&
+    way !== 'knock' &&
+    members.length < MAX_CALL_SIZE - 1 &&
+    (!meeting?.isLocked || meeting.isHost);
+  const isRaised = meeting?.hands.includes(meeting.self) ?? false;
   return (
     <div className="controls">
       {!isHeld && (
@@ -57,6 +64,14 @@ export function CallControls({ call, app, devices, local }: CallControlsProps): 
             look={screen ? 'lit' : 'plain'}
             onClick={() => (screen ? devices.want('screen', false) : setPicking('screen'))}
           />
+          {(members.length > 1 || room !== undefined || isRaised) && (
+            <RoundButton
+              icon={Hand}
+              label={isRaised ? text.meeting.lowerHand : text.meeting.raiseHand}
+              look={isRaised ? 'lit' : 'plain'}
+              onClick={() => tell('meeting.raiseHand', { callId, isRaised: !isRaised })}
+            />
+          )}
           {canAdd && (
             <RoundButton icon={UserPlus} label={text.call.add} onClick={() => setPicking('person')} />
           )}

@@ -1,4 +1,4 @@
-import { Phone, PhoneOff, Video, X } from 'lucide-react';
+import { MicOff, Phone, PhoneOff, Video, X } from 'lucide-react';
 import { useEffect, useSyncExternalStore, type ReactNode } from 'react';
 import { carriesMedia } from '../../core/call/machine.ts';
 import type { AppState, CallView } from '../../core/protocol/app-state.ts';
@@ -10,25 +10,30 @@ import { text } from '../../core/text/en.ts';
 import { describeCallFailure } from '../text/describe.ts';
 import { Portrait } from '../widgets/Avatar.tsx';
 import { personFor } from '../contacts/person.ts';
+import { RoomPortrait } from '../rooms/RoomPortrait.tsx';
 import { describeShortcut } from '../shortcuts.ts';
 import { CallSound } from './CallSound.tsx';
 import { LiveCall } from './LiveCall.tsx';
 import { RoundButton } from './RoundButton.tsx';
+import type { Control } from './TopBar.tsx';
 import { Unanswered } from './Unanswered.tsx';
 
 const ENDED_SHOWN_MS = 4000;
 const NO_CHANGES = (): (() => void) => () => undefined;
 
-function statusOf({ phase, direction, video, failure }: CallView): string {
+function statusOf({ phase, direction, video, failure, way, room, peer }: CallView): string {
   switch (phase.name) {
     case 'verifying':
       return text.call.verifying;
     case 'calling':
+      if (way === 'knock') return text.guest.waiting(peer);
       return phase.ringing ? text.call.ringing : text.call.calling;
     case 'ringing':
+      if (room) return text.rooms.rings(peer);
       return video ? text.call.incomingVideo : text.call.incomingVoice;
     case 'ended': {
       if (failure) return describeCallFailure(failure).title;
+      if (way === 'knock' && phase.reason === 'declined') return text.guest.turnedAway;
       const wasMissed =
         direction === 'incoming' && (phase.reason === 'cancelled' || phase.reason === 'noAnswer');
       return wasMissed ? text.call.missed : text.call.ended[phase.reason];
@@ -47,7 +52,10 @@ function Buttons({ call: { id: callId, phase, direction, video } }: { call: Call
     return <RoundButton icon={X} label={text.close} onClick={() => tell('call.dismiss', { callId })} />;
   if (phase.name === 'blocked' || phase.name === 'keysChanged' || carriesMedia(phase)) return null;
   const refusal = direction === 'incoming' ? text.call.decline : text.cancel;
-  const answer = (withVideo: boolean) => (): void => tell('call.answer', { callId, video: withVideo });
+  const answer =
+    (withVideo: boolean, microphone = true) =>
+    (): void =>
+      tell('call.answer', { callId, video: withVideo, microphone });
   return (
     <>
       <RoundButton
@@ -57,6 +65,9 @@ function Buttons({ call: { id: callId, phase, direction, video } }: { call: Call
         look="stop"
         onClick={() => tell('call.hangUp', { callId })}
       />
+      {phase.name === 'ringing' && (
+        <RoundButton icon={MicOff} label={text.meeting.answerMuted} onClick={answer(false, false)} />
+      )}
       {phase.name === 'ringing' && video && (
         <RoundButton icon={Phone} label={text.call.answerWithoutVideo} onClick={answer(false)} />
       )}
@@ -77,7 +88,9 @@ export function CallScreen({
   call,
   app,
   isHidden,
+  sidebar,
 }: {
+  sidebar?: Control<boolean>;
   call: CallView;
   app: AppState;
   isHidden: boolean;
@@ -89,27 +102,33 @@ export function CallScreen({
   );
   const person = personFor(app.contacts, call.peer);
   const { id: callId, phase, failure } = call;
+  // The reason for a failure stays until it has been read, and so does the end of a guest's visit.
+  const goesByItself = phase.name === 'ended' && !failure && (call.way !== 'knock' || phase.by === 'self');
+  const isLive = media !== undefined && isUnderWay === true;
   useEffect(() => {
-    // The reason for a failure stays until it has been read.
-    if (phase.name !== 'ended' || failure) return undefined;
+    if (!goesByItself) return undefined;
     const timer = setTimeout(() => tell('call.dismiss', { callId }), ENDED_SHOWN_MS);
     return () => clearTimeout(timer);
-  }, [callId, phase.name, failure]);
+  }, [callId, goesByItself]);
 
   return (
-    <section className={`stage ${phase.name}`} aria-label={text.call.label} hidden={isHidden}>
+    <section
+      className={`stage ${phase.name}${isLive ? ' live' : ''}`}
+      aria-label={text.call.label}
+      hidden={isHidden}
+    >
       {media && !call.isHeld && <CallSound call={call} media={media} speaker={app.settings.speaker} />}
-      {media && isUnderWay ? (
-        <LiveCall call={call} app={app} media={media} />
+      {isLive ? (
+        <LiveCall call={call} app={app} media={media} sidebar={sidebar} />
       ) : (
         <>
           <div className="centre">
-            <Portrait person={person} />
+            {call.room ? <RoomPortrait name={call.room.name} /> : <Portrait person={person} />}
             <p role="status">{statusOf(call)}</p>
             {phase.name === 'ended' && failure && (
               <p className="advice">{describeCallFailure(failure).body}</p>
             )}
-            {phase.name === 'calling' && !phase.ringing && (
+            {phase.name === 'calling' && !phase.ringing && call.way !== 'knock' && (
               <Unanswered handle={call.peer} isOnline={app.online.includes(call.peer)} />
             )}
             {phase.name !== 'ended' && (

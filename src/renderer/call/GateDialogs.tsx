@@ -1,4 +1,4 @@
-import { KeyRound, Laptop, ShieldAlert, ShieldQuestion } from 'lucide-react';
+import { Ban, KeyRound, Laptop, ShieldAlert, ShieldQuestion } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { KeyChange } from '../../core/call/gate.ts';
 import { awaitsRetry, type CallProblem } from '../../core/call/machine.ts';
@@ -8,6 +8,7 @@ import { text } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
 import { describeCallProblem, isAlarming } from '../text/describe.ts';
 import { formatKey } from '../text/format.ts';
+
 import { Details } from '../widgets/Details.tsx';
 import { Dialog } from '../widgets/Dialog.tsx';
 
@@ -19,7 +20,7 @@ interface KeysChangedProps {
   onAccept: () => void;
 }
 
-function KeysChanged({ handle, change, refusal, onRefuse, onAccept }: KeysChangedProps): ReactNode {
+export function KeysChanged({ handle, change, refusal, onRefuse, onAccept }: KeysChangedProps): ReactNode {
   const isApproved = change.added.every((device) => device.isApproved);
   const devices = (['added', 'removed'] as const).flatMap((how) =>
     change[how].map((device) => ({ ...device, how })),
@@ -97,16 +98,57 @@ function Blocked({ handle, problem, isMember, onClose, onRetry }: BlockedProps):
   );
 }
 
-function MemberPrompt({
-  callId,
-  member: { handle, device, phase },
-}: {
+/** One at a time, since in a large call one cause can stop many. A warning that was read stays on the person's tile. */
+function MemberPrompts({ call: { id, members } }: { call: CallView }): ReactNode {
+  const [read, setRead] = useState<string[]>([]);
+  const keyOf = ({ handle, phase }: MemberView): string =>
+    `${handle} ${phase.name === 'blocked' ? phase.problem.kind : phase.name}`;
+  const due = members.filter(
+    (each) => ['keysChanged', 'blocked', 'shunned'].includes(each.phase.name) && !read.includes(keyOf(each)),
+  );
+  const [member] = due;
+  if (!member) return null;
+  const isUnreachable = ({ phase }: MemberView): boolean =>
+    phase.name === 'blocked' && phase.problem.kind === 'logUnreachable';
+  const alike = isUnreachable(member) ? due.filter(isUnreachable) : [member];
+  return (
+    <MemberPrompt
+      key={keyOf(member)}
+      callId={id}
+      member={member}
+      alike={alike}
+      onRead={() => setRead([...read, ...alike.map(keyOf)])}
+    />
+  );
+}
+
+interface MemberPromptProps {
   callId: string;
   member: MemberView;
-}): ReactNode {
-  const [isRead, setIsRead] = useState(false);
-  const decide = (decision: 'acceptKeys' | 'retry' | 'remove') => (): void =>
-    tell('call.decideOnMember', { callId, handle, decision });
+  /** Everyone whom the answer is for. */
+  alike: MemberView[];
+  onRead: () => void;
+}
+
+function MemberPrompt({ callId, member, alike, onRead }: MemberPromptProps): ReactNode {
+  const { handle, device, phase } = member;
+  const decide = (decision: 'acceptKeys' | 'retry' | 'allow' | 'remove') => (): void => {
+    for (const each of alike) tell('call.decideOnMember', { callId, handle: each.handle, decision });
+  };
+  if (phase.name === 'shunned') {
+    const { title, body } = text.meeting.shunned(handle);
+    return (
+      <Dialog title={title} icon={Ban} tone="caution" onCancel={onRead}>
+        <p>{body}</p>
+        <div className="actions">
+          <button className="primary" onClick={onRead}>
+            {text.meeting.keepOut}
+          </button>
+          <button onClick={decide('allow')}>{text.meeting.allow}</button>
+        </div>
+      </Dialog>
+    );
+  }
   if (phase.name === 'keysChanged') {
     // Someone whom another member brought in cannot be sent away, so refusing means leaving.
     const refuse = device ? (): void => tell('call.hangUp', { callId }) : decide('remove');
@@ -120,13 +162,13 @@ function MemberPrompt({
       />
     );
   }
-  if (phase.name !== 'blocked' || isRead) return null;
+  if (phase.name !== 'blocked') return null;
   return (
     <Blocked
       isMember
-      handle={handle}
+      handle={member.guest?.admittedBy ?? handle}
       problem={phase.problem}
-      onClose={device ? (): void => setIsRead(true) : decide('remove')}
+      onClose={device ? onRead : decide('remove')}
       onRetry={decide('retry')}
     />
   );
@@ -146,8 +188,7 @@ export function GateDialogs({ call }: { call: CallView }): ReactNode {
       />
     );
   }
-  if (phase.name !== 'blocked')
-    return call.members.map((member) => <MemberPrompt key={member.handle} callId={callId} member={member} />);
+  if (phase.name !== 'blocked') return <MemberPrompts call={call} />;
   const callerWaits = awaitsRetry(direction, phase);
   const retry = (): void =>
     callerWaits ? tell('call.retry', { callId }) : tell('call.start', { handle, video });
@@ -156,7 +197,7 @@ export function GateDialogs({ call }: { call: CallView }): ReactNode {
       handle={handle}
       problem={phase.problem}
       onClose={() => tell('call.dismiss', { callId })}
-      onRetry={callerWaits || direction === 'outgoing' ? retry : undefined}
+      onRetry={callerWaits || call.way === 'ringing' ? retry : undefined}
     />
   );
 }

@@ -1,33 +1,46 @@
-import { LayoutGrid, Lock, SquareUser } from 'lucide-react';
-import { useState, type ReactNode } from 'react';
+import { X } from 'lucide-react';
+import { useEffect, useState, type ReactNode } from 'react';
 import type { AppState, CallView } from '../../core/protocol/app-state.ts';
-import { TRACK_KINDS } from '../../core/sframe/media-frame.ts';
 import { text } from '../../core/text/en.ts';
+import { tell } from '../bridge.ts';
 import type { CallMedia } from '../media/call-media.ts';
 import { useObservable } from '../observable.ts';
+import { IconButton } from '../widgets/IconButton.tsx';
 import { CallControls } from './CallControls.tsx';
-import { Quality } from './Quality.tsx';
+import { CallNotices } from './CallNotices.tsx';
+import { ChatPanel } from './ChatPanel.tsx';
+import { PeoplePanel } from './PeoplePanel.tsx';
 import { Tiles, type Layout } from './Tiles.tsx';
-import { Timer } from './Timer.tsx';
-import { TrackPlayer } from './TrackPlayer.tsx';
+import { TopBar, type Control, type Panel } from './TopBar.tsx';
 
-export function LiveCall({
-  call,
-  app,
-  media,
-}: {
+interface LiveCallProps {
   call: CallView;
   app: AppState;
   media: CallMedia;
-}): ReactNode {
+  sidebar: Control<boolean> | undefined;
+}
+
+function useEscapeFromFullScreen(isFullScreen: boolean): void {
+  useEffect(() => {
+    if (!isFullScreen) return undefined;
+    const listen = ({ key }: KeyboardEvent): void => {
+      if (key === 'Escape' && !document.querySelector('dialog[open]'))
+        tell('window.setFullScreen', { isFullScreen: false });
+    };
+    addEventListener('keydown', listen);
+    return () => removeEventListener('keydown', listen);
+  }, [isFullScreen]);
+}
+
+export function LiveCall({ call, app, media, sidebar }: LiveCallProps): ReactNode {
   const state = useObservable(media.state);
-  const [layout, setLayout] = useState<Layout>('grid');
-  const { local, peers } = state;
-  const { contacts, online } = app;
-  const isGroup = call.members.length > 1;
-  const warnings = TRACK_KINDS.flatMap((kind) =>
-    local[kind].problem ? [text.call.deviceProblem[kind][local[kind].problem]] : [],
-  );
+  const layout = useState<Layout>('grid');
+  const [panel, setPanel] = useState<Panel>();
+  const [lastRead, setLastRead] = useState<string>();
+  useEscapeFromFullScreen(app.isFullScreen);
+  const [{ local, peers }, { meeting, members }] = [state, call];
+  const chat = meeting?.chat ?? [];
+  if (panel === 'chat' && lastRead !== chat.at(-1)?.id) setLastRead(chat.at(-1)?.id);
   const qualities = Object.values(peers).flatMap(({ link, quality }) =>
     link === 'connected' && quality ? [quality] : [],
   );
@@ -35,40 +48,34 @@ export function LiveCall({
   return (
     <>
       <h1 className="visually-hidden">{text.call.label}</h1>
-      <div className="top">
-        <Quality qualities={qualities} via={call.via} />
-        {isGroup && (
-          <button className="chip" onClick={() => setLayout(layout === 'grid' ? 'speaker' : 'grid')}>
-            {layout === 'grid' ? <SquareUser aria-hidden /> : <LayoutGrid aria-hidden />}
-            {layout === 'grid' ? text.call.speakerView : text.call.gridView}
-          </button>
-        )}
-        <span className="chip last">
-          <Lock aria-hidden /> {text.call.encrypted}
-          {call.code && (
-            <span className="call-code" title={text.call.codeHint}>
-              {text.call.code(call.code)}
-            </span>
-          )}
-          {call.phase.name === 'connected' && <Timer since={call.phase.since} />}
-        </span>
-      </div>
-      <Tiles
-        online={online}
-        call={call}
-        contacts={contacts}
-        media={media}
-        state={state}
-        layout={isGroup ? layout : 'grid'}
+      <TopBar
+        {...{ call, qualities, layout, sidebar }}
+        isFullScreen={app.isFullScreen}
+        panel={[panel, setPanel]}
+        unread={chat.length - 1 - chat.findIndex(({ id }) => id === lastRead)}
       />
-      {[...warnings, ...(call.isHeld ? [text.call.held] : [])].map((warning) => (
-        <p key={warning} className="chip warning" role="alert">
-          {warning}
+      <div className="floor">
+        <Tiles {...{ call, app, media, state }} layout={members.length > 1 ? layout[0] : 'grid'} />
+        {panel && meeting && (
+          <section className="panel" aria-label={text.meeting[panel]}>
+            <header>
+              <h2>{panel === 'people' ? text.meeting.peopleCount(members.length + 1) : text.meeting.chat}</h2>
+              <IconButton icon={X} label={text.meeting.closePanel} onClick={() => setPanel(undefined)} />
+            </header>
+            {panel === 'people' ? (
+              <PeoplePanel {...{ call, meeting, app, peers }} />
+            ) : (
+              <ChatPanel call={call} meeting={meeting} />
+            )}
+          </section>
+        )}
+      </div>
+      {members.length === 0 && (
+        <p className="alone" role="status">
+          {call.phase.name === 'connected' ? text.meeting.alone : text.call.connecting}
         </p>
-      ))}
-      {local.video.track && (
-        <TrackPlayer track={local.video.track} label={text.call.ownPicture} className="own-picture" />
       )}
+      <CallNotices call={call} local={local} />
       <CallControls call={call} app={app} devices={media.devices} local={local} />
     </>
   );

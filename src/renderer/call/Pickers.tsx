@@ -4,6 +4,7 @@ import type { ScreenSource } from '../../core/protocol/ipc.ts';
 import { text } from '../../core/text/en.ts';
 import { bridge } from '../bridge.ts';
 import { ContactList } from '../contacts/ContactList.tsx';
+import { contactFor } from '../contacts/person.ts';
 import { canBeCalled, usePeople } from '../contacts/use-people.ts';
 import { useRequest } from '../use-request.ts';
 import { Dialog } from '../widgets/Dialog.tsx';
@@ -48,8 +49,14 @@ export function PersonPicker({
 }): ReactNode {
   const [query, setQuery] = useState('');
   const people = usePeople(app, query);
-  const available = people.all.filter(
-    (person) => canBeCalled(person) && !call.members.some(({ handle }) => handle === person.handle),
+  const room = app.rooms.find(({ id }) => id === call.room?.id);
+  const candidates = room?.members
+    .filter((handle) => handle !== call.meeting?.self)
+    .map((handle) => contactFor(people.all, handle));
+  const available = (candidates ?? people.all).filter(
+    (person) =>
+      (room ? person.status !== 'blocked' : canBeCalled(person)) &&
+      !call.members.some(({ handle }) => handle === person.handle),
   );
   const { send, failure } = useRequest();
   const add = (handle: string): void =>
@@ -62,7 +69,7 @@ export function PersonPicker({
           contacts={available}
           online={people.online}
           query={query}
-          empty={text.call.nobodyToAdd}
+          empty={room ? text.rooms.allHere : text.call.nobodyToAdd}
           onChoose={add}
         />
       </div>

@@ -1,106 +1,83 @@
-import { MicOff } from 'lucide-react';
-import { useEffect, useRef, type ReactNode } from 'react';
+import { Hand, MicOff } from 'lucide-react';
+import type { CSSProperties, ReactNode } from 'react';
 import type { MemberView } from '../../core/call/member.ts';
-import type { Newcomer } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
-import { NewcomerBadge } from '../contacts/NewcomerNote.tsx';
-import type { CallMedia } from '../media/call-media.ts';
 import type { PeerMedia } from '../media/peers.ts';
-import { Portrait, type Person } from '../widgets/Avatar.tsx';
-import { TrackPlayer } from './TrackPlayer.tsx';
+import { Avatar, captionOf, Portrait, type Person } from '../widgets/Avatar.tsx';
 
-const LARGE_FROM_PIXELS = 400;
+const PORTRAIT_FROM_PIXELS = 280;
 
-interface PictureProps {
-  media: CallMedia;
-  device: string;
-  kind: 'video' | 'screen';
-  track: MediaStreamTrack;
-}
-
-/** Asks for a picture only while it is on screen, and in the size that it has there. */
-function Picture({ media, device, kind, track }: PictureProps): ReactNode {
-  const frame = useRef<HTMLDivElement>(null);
-  useEffect(() => {
-    const element = frame.current;
-    if (!element) return undefined;
-    let isVisible: boolean | undefined;
-    const report = (): void => {
-      const size = element.clientWidth >= LARGE_FROM_PIXELS ? 'large' : 'small';
-      if (isVisible !== undefined) media.setDemand(device, kind, isVisible ? size : undefined);
-    };
-    const visibility = new IntersectionObserver((entries) => {
-      isVisible = entries.at(-1)?.isIntersecting ?? false;
-      report();
-    });
-    const observers = [visibility, new ResizeObserver(report)];
-    for (const observer of observers) observer.observe(element);
-    return () => {
-      for (const observer of observers) observer.disconnect();
-      media.setDemand(device, kind, undefined);
-    };
-  }, [media, device, kind]);
-  return (
-    <div ref={frame} className="picture">
-      <TrackPlayer track={track} label={kind === 'screen' ? text.call.peerScreen : text.call.peerPicture} />
-    </div>
-  );
-}
-
-function noteFor({ phase, status }: MemberView, peer: PeerMedia | undefined): string {
+export function noteFor({ phase, status, isSilent }: MemberView, peer: PeerMedia | undefined): string {
   if (phase.name !== 'present') return text.call.member[phase.name];
-  if (peer?.link !== 'connected')
-    return peer?.link === 'reconnecting' ? text.call.reconnecting : text.call.connecting;
+  if (isSilent === true || peer?.link === 'reconnecting') return text.call.reconnecting;
+  if (peer?.link !== 'connected') return text.call.connecting;
   return status?.held ? text.call.peerHolds : '';
 }
 
+/** `place` counts from 1, and is 0 for a hand that is down. */
+export const RaisedHand = ({ place }: { place: number }): ReactNode =>
+  place > 0 && (
+    <span className="chip hand" role="img" aria-label={text.meeting.hand(place)}>
+      <Hand aria-hidden /> {place}
+    </span>
+  );
+
 export interface TileProps {
-  media: CallMedia;
-  member: MemberView;
   person: Person;
-  newcomer: Newcomer | undefined;
-  peer: PeerMedia | undefined;
-  /** What the tile may show in place of the portrait. */
-  shows: 'video' | 'screen' | 'portrait';
+  /** For assistive technology. The user's own tile has none. */
+  label?: string;
+  box: CSSProperties & { height: number };
+  /** Takes the place of the portrait. */
+  picture?: ReactNode;
+  note?: string;
+  isMuted: boolean;
+  isSpeaking?: boolean;
+  hand: number;
+  badges?: ReactNode;
   children?: ReactNode;
 }
 
-export function Tile({ media, member, person, newcomer, peer, shows, children }: TileProps): ReactNode {
-  const { device, status } = member;
-  const isSent = shows === 'screen' ? status?.screen : status?.camera;
-  const track = shows !== 'portrait' && isSent ? peer?.tracks[shows] : undefined;
-  const isUndecryptable = Object.values(peer?.undecryptable ?? {}).includes(true);
+export function Tile({
+  person,
+  label,
+  box,
+  picture,
+  note,
+  isMuted,
+  isSpeaking,
+  hand,
+  badges,
+  children,
+}: TileProps): ReactNode {
+  const hasPortrait = !picture && box.height >= PORTRAIT_FROM_PIXELS;
   return (
     <div
-      className={peer?.isSpeaking ? 'tile speaking' : 'tile'}
-      role="group"
-      aria-label={`@${person.handle}`}
+      className={isSpeaking ? 'tile speaking' : 'tile'}
+      style={box}
+      role={label && 'group'}
+      aria-label={label}
     >
-      {track && device && shows !== 'portrait' ? (
-        <Picture media={media} device={device} kind={shows} track={track} />
-      ) : (
-        <Portrait person={person} heading="strong" />
-      )}
-      <p role="status">{noteFor(member, peer)}</p>
-      {isUndecryptable && (
-        <p className="chip warning" role="alert">
-          {text.call.undecryptable}
-        </p>
-      )}
+      {picture ?? (hasPortrait ? <Portrait person={person} heading="strong" /> : <Avatar person={person} />)}
+      {label && <p role="status">{note}</p>}
       {children}
+      <div className="marks">
+        <RaisedHand place={hand} />
+        {badges}
+      </div>
       <div className="tags">
-        {track && (
-          <span className="chip">
-            <bdi>{person.displayName}</bdi> <span className="handle">@{person.handle}</span>
+        {!hasPortrait && (
+          <span className="chip name">
+            {person.displayName !== person.handle && <bdi>{person.displayName}</bdi>}{' '}
+            <span className="handle">{captionOf(person)}</span>
           </span>
         )}
-        <NewcomerBadge newcomer={newcomer} />
-        {status?.microphone === false && !status.held && (
-          <span className="chip">
-            <MicOff aria-hidden /> {text.call.peerMuted}
+        {isMuted && (
+          <span className="chip muted">
+            <MicOff aria-hidden />{' '}
+            <span className={hasPortrait ? undefined : 'visually-hidden'}>{text.call.peerMuted}</span>
           </span>
         )}
-        {peer?.isSpeaking && <span className="visually-hidden">{text.call.speaking}</span>}
+        {isSpeaking && <span className="visually-hidden">{text.call.speaking}</span>}
       </div>
     </div>
   );

@@ -1,4 +1,5 @@
 import { useEffect, useRef, type ReactNode } from 'react';
+import type { Size } from '../../core/stage-layout.ts';
 import { onDeviceChange, playThrough } from '../media/device-choice.ts';
 
 interface TrackPlayerProps {
@@ -7,9 +8,10 @@ interface TrackPlayerProps {
   className?: string;
   /** The label of the speaker to use, for sound. */
   speaker?: string;
+  onSize?: (size: Size) => void;
 }
 
-export function TrackPlayer({ track, label, className, speaker }: TrackPlayerProps): ReactNode {
+export function TrackPlayer({ track, label, className, speaker, onSize }: TrackPlayerProps): ReactNode {
   const player = useRef<HTMLVideoElement>(null);
   useEffect(() => {
     if (player.current) player.current.srcObject = new MediaStream([track]);
@@ -21,6 +23,16 @@ export function TrackPlayer({ track, label, className, speaker }: TrackPlayerPro
     route();
     return onDeviceChange(route);
   }, [speaker]);
-  const Player = track.kind === 'video' ? 'video' : 'audio';
-  return <Player ref={player} className={className} aria-label={label} autoPlay />;
+  if (track.kind === 'audio') return <audio ref={player} className={className} aria-label={label} autoPlay />;
+  return (
+    <video
+      ref={player}
+      className={className}
+      aria-label={label}
+      autoPlay
+      onResize={({ currentTarget }) =>
+        onSize?.({ width: currentTarget.videoWidth, height: currentTarget.videoHeight })
+      }
+    />
+  );
 }

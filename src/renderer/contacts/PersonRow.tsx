@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { text } from '../../core/text/en.ts';
-import { Avatar, type Person } from '../widgets/Avatar.tsx';
+import { Avatar, captionOf, type Person } from '../widgets/Avatar.tsx';
 
 interface PersonRowProps {
   person: Person;
@@ -33,7 +33,7 @@ export function PersonRow({
           <strong>
             <bdi>{person.displayName}</bdi>
           </strong>
-          <small>@{person.handle}</small>
+          <small>{captionOf(person)}</small>
         </span>
         {isOnline && (
           <span

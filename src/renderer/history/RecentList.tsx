@@ -12,11 +12,18 @@ interface RecentListProps {
   contacts: ContactView[];
   query: string;
   onChoose: (handle: string) => void;
+  onChooseRoom: (roomId: string) => void;
 }
 
-export function RecentList({ history, contacts, query, onChoose }: RecentListProps): ReactNode {
+export function RecentList({ history, contacts, query, onChoose, onChooseRoom }: RecentListProps): ReactNode {
   const calls = useMemo(
-    () => history.map((call) => ({ call, person: personFor(contacts, call.peer) })),
+    () =>
+      history.map((call) => ({
+        call,
+        person: call.room
+          ? { handle: call.peer, displayName: call.room.name, caption: text.rooms.room }
+          : personFor(contacts, call.peer),
+      })),
     [history, contacts],
   );
   const shown = useMemo(() => calls.filter(({ person }) => matchesQuery(person, query)), [calls, query]);
@@ -25,7 +32,12 @@ export function RecentList({ history, contacts, query, onChoose }: RecentListPro
     <LongList
       items={shown}
       row={({ call, person }, isTabStop) => (
-        <PersonRow key={call.id} person={person} isTabStop={isTabStop} onChoose={onChoose}>
+        <PersonRow
+          key={call.id}
+          person={person}
+          isTabStop={isTabStop}
+          onChoose={(handle) => (call.room ? onChooseRoom(call.room.id) : onChoose(handle))}
+        >
           <span className="lines trailing">
             <small>{formatWhen(call.startedAt)}</small>
             <small>

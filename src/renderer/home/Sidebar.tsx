@@ -1,5 +1,6 @@
-import { Search, Settings, Shield, UserPlus, Users, type LucideIcon } from 'lucide-react';
+import { Search, Settings, Shield, UserPlus, Users } from 'lucide-react';
 import { useDeferredValue, useEffect, useRef, useState, type ReactNode } from 'react';
+import { flushSync } from 'react-dom';
 import { unseenMissedCalls } from '../../core/call/outcome.ts';
 import type { AppState, ContactView } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
@@ -7,8 +8,10 @@ import { tell } from '../bridge.ts';
 import { ContactList } from '../contacts/ContactList.tsx';
 import { usePeople } from '../contacts/use-people.ts';
 import { RecentList } from '../history/RecentList.tsx';
+import { RoomList } from '../rooms/RoomList.tsx';
 import { useShortcut } from '../shortcuts.ts';
 import { Avatar } from '../widgets/Avatar.tsx';
+import { IconButton } from '../widgets/IconButton.tsx';
 import type { PageName, Self } from './Home.tsx';
 
 interface SidebarProps {
@@ -19,6 +22,11 @@ interface SidebarProps {
   onChoose: (handle: string, listed?: ContactView) => void;
   onOpen: (page: PageName) => void;
   onAdd: () => void;
+  chosenRoom: string | undefined;
+  onChooseRoom: (roomId: string) => void;
+  onCreateRoom: () => void;
+  /** The search field is asked for, so the sidebar must be on screen. */
+  onUnfold: () => void;
 }
 
 function statusOf({ connection, settings }: AppState): keyof typeof text.connection {
@@ -27,28 +35,26 @@ function statusOf({ connection, settings }: AppState): keyof typeof text.connect
   return connection.failure.kind === 'refused' ? 'refused' : 'offline';
 }
 
-function IconButton({
-  icon: Icon,
-  label,
-  onClick,
-}: {
-  icon: LucideIcon;
-  label: string;
-  onClick: () => void;
-}): ReactNode {
-  return (
-    <button className="icon" aria-label={label} title={label} onClick={onClick}>
-      <Icon aria-hidden />
-    </button>
-  );
-}
-
-export function Sidebar({ state, self, chosen, onChoose, onOpen, onAdd }: SidebarProps): ReactNode {
+export function Sidebar({
+  state,
+  self,
+  chosen,
+  onChoose,
+  onOpen,
+  onAdd,
+  chosenRoom,
+  onChooseRoom,
+  onCreateRoom,
+  onUnfold,
+}: SidebarProps): ReactNode {
   const [tab, setTab] = useState<'contacts' | 'history'>('contacts');
   const [typed, setTyped] = useState('');
   const query = useDeferredValue(typed);
   const search = useRef<HTMLInputElement>(null);
-  useShortcut('search', () => search.current?.select());
+  useShortcut('search', () => {
+    flushSync(onUnfold);
+    search.current?.select();
+  });
   const status = statusOf(state);
   const { hasDirectory, isAdmin } = state.team;
   const people = usePeople(state, tab === 'contacts' ? query : '');
@@ -85,6 +91,16 @@ export function Sidebar({ state, self, chosen, onChoose, onOpen, onAdd }: Sideba
           </button>
         ))}
       </div>
+      {tab === 'contacts' && (
+        <RoomList
+          state={state}
+          query={query}
+          chosen={chosenRoom}
+          onChoose={onChooseRoom}
+          onCreate={onCreateRoom}
+          onVisit={() => onOpen('guest')}
+        />
+      )}
       <nav aria-label={text[tab].tab}>
         {tab === 'contacts' ? (
           <ContactList
@@ -101,7 +117,13 @@ export function Sidebar({ state, self, chosen, onChoose, onOpen, onAdd }: Sideba
             }
           />
         ) : (
-          <RecentList history={state.history} contacts={state.contacts} query={query} onChoose={onChoose} />
+          <RecentList
+            history={state.history}
+            contacts={state.contacts}
+            query={query}
+            onChoose={onChoose}
+            onChooseRoom={onChooseRoom}
+          />
         )}
         {tab === 'contacts' && people.hasMore && <p className="hint">{text.directory.more}</p>}
         {tab === 'contacts' && people.isUnreachable && query && (

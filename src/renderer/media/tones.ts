@@ -1,4 +1,4 @@
-import type { AppState } from '../../core/protocol/app-state.ts';
+import type { AppState, CallView } from '../../core/protocol/app-state.ts';
 import { Scope } from '../../core/scope.ts';
 import { appState } from '../app-state.ts';
 import { playThrough } from './device-choice.ts';
@@ -28,7 +28,7 @@ function play(tone: Tone, speaker: string, scope: Scope): void {
   const context = new AudioContext();
   void playThrough(context, speaker);
   scope.onClose(() => void context.close());
-  const playOnce = (): void => {
+  const strike = (): void => {
     for (const { hertz, at, seconds } of tone.notes) {
       const start = context.currentTime + at;
       const envelope = new GainNode(context, { gain: 0 });
@@ -40,14 +40,51 @@ function play(tone: Tone, speaker: string, scope: Scope): void {
       oscillator.stop(start + seconds);
     }
   };
-  playOnce();
-  scope.every(tone.periodMs, playOnce);
+  strike();
+  scope.every(tone.periodMs, strike);
 }
 
-export function playTestTone(speaker: string): void {
+function playOnce(tone: Tone, speaker: string): void {
   const scope = new Scope();
-  play(RING, speaker, scope);
-  scope.after(RING.periodMs / 1.5, () => scope.close());
+  play(tone, speaker, scope);
+  scope.after(tone.periodMs / 1.5, () => scope.close());
+}
+
+export const playTestTone = (speaker: string): void => playOnce(RING, speaker);
+
+const chime = (...pitches: number[]): Tone => ({
+  periodMs: 1200,
+  notes: pitches.map((hertz, step) => ({ hertz, at: step * 0.12, seconds: 0.22 })),
+});
+const CHIMES = { joined: chime(523, 784), left: chime(587, 392), knock: chime(330, 330, 330) };
+// Meeting those who were there already is not their joining.
+const QUIET_AT_FIRST_MS = 3000;
+const PAUSE_BETWEEN_CHIMES_MS = 1000;
+
+const peopleIn = ({ members }: CallView): string[] =>
+  members
+    .filter(({ phase }) => phase.name === 'present' || phase.name === 'away')
+    .map(({ handle }) => handle);
+
+function chimeFor(before: CallView, now: CallView): Tone | undefined {
+  const [were, are] = [peopleIn(before), peopleIn(now)];
+  if ((now.meeting?.knocks.length ?? 0) > (before.meeting?.knocks.length ?? 0)) return CHIMES.knock;
+  if (are.some((handle) => !were.includes(handle))) return CHIMES.joined;
+  return were.some((handle) => !are.includes(handle)) ? CHIMES.left : undefined;
+}
+
+export function chimeWithMeetings(): void {
+  let [before, quietUntil] = [undefined as CallView | undefined, 0];
+  appState.subscribe(() => {
+    const state = appState.get();
+    const call = state?.call?.meeting && !state.call.isHeld ? state.call : undefined;
+    if (call?.id !== before?.id) quietUntil = performance.now() + QUIET_AT_FIRST_MS;
+    const tone = call && before && performance.now() >= quietUntil ? chimeFor(before, call) : undefined;
+    before = call;
+    if (!tone || !state) return;
+    quietUntil = performance.now() + PAUSE_BETWEEN_CHIMES_MS;
+    playOnce(tone, state.settings.speaker);
+  });
 }
 
 export function ringWithCalls(): void {

@@ -38,6 +38,7 @@ function Picker({
       <label htmlFor={id}>{text.settings.device[role]}</label>
       {ROLES[role] === 'audiooutput' && (
         <button
+          type="button"
           className="quiet"
           aria-label={text.settings.playThrough(text.settings.device[role])}
           onClick={() => playTestTone(chosen)}
@@ -101,7 +102,18 @@ function DeviceTest(): ReactNode {
   );
 }
 
-export function DeviceSettings({ settings }: { settings: Settings }): ReactNode {
+interface DeviceSettingsProps {
+  settings: Settings;
+  roles?: Role[];
+  /** Further rows, which come first. */
+  children?: ReactNode;
+}
+
+export function DeviceSettings({
+  settings,
+  roles = Object.keys(ROLES) as Role[],
+  children,
+}: DeviceSettingsProps): ReactNode {
   const [devices, setDevices] = useState<MediaDeviceInfo[]>([]);
   const [isTesting, setIsTesting] = useState(false);
   useEffect(() => {
@@ -113,15 +125,16 @@ export function DeviceSettings({ settings }: { settings: Settings }): ReactNode 
     setIsTesting(!isTesting && (await bridge.request('capture.startTest', {})).ok);
   return (
     <ul className="card">
-      {(Object.keys(ROLES) as Role[]).map((role) => (
-        <Picker key={role} role={role} chosen={settings[role]} devices={devices} />
-      ))}
+      {children}
       <li className="device-test">
-        <button onClick={() => void toggleTest()}>
+        <button type="button" onClick={() => void toggleTest()}>
           {isTesting ? text.settings.stopTest : text.settings.test}
         </button>
         {isTesting && <DeviceTest />}
       </li>
+      {roles.map((role) => (
+        <Picker key={role} role={role} chosen={settings[role]} devices={devices} />
+      ))}
     </ul>
   );
 }

@@ -1,10 +1,11 @@
 import { PhoneCall, Server } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import type { Leftover, Linking } from '../../core/protocol/app-state.ts';
+import type { AppState, Leftover } from '../../core/protocol/app-state.ts';
 import { handleFor } from '../../core/protocol/handle.ts';
 import type { InvitationPreview } from '../../core/protocol/ipc.ts';
-import { MAX_PASTED_LENGTH } from '../../core/protocol/pasted-links.ts';
+import { holdsOnlyGuestLinks, MAX_PASTED_LENGTH } from '../../core/protocol/pasted-links.ts';
 import { text } from '../../core/text/en.ts';
+import { GuestForm } from '../rooms/GuestForm.tsx';
 import { useRequest } from '../use-request.ts';
 import { FailureNote } from '../widgets/FailureNote.tsx';
 import { Field, Form } from '../widgets/Form.tsx';
@@ -43,7 +44,9 @@ function PasteInvitation({
   opened = '',
   leftovers,
   onRead,
+  onGuestLink,
 }: {
+  onGuestLink: (link: string) => void;
   leftovers: Leftover[];
   opened?: string;
   onRead: (invitation: Invitation) => void;
@@ -51,6 +54,7 @@ function PasteInvitation({
   const [link, setLink] = useState(opened);
   const { send, failure } = useRequest();
   const read = async (): Promise<void> => {
+    if (holdsOnlyGuestLinks(link)) return onGuestLink(link);
     const result = await send('invitation.preview', { link: link.slice(0, MAX_PASTED_LENGTH + 1) });
     if (result.ok) onRead(result.value);
   };
@@ -113,15 +117,18 @@ function ConfirmServer({ invitation, onBack }: { invitation: Invitation; onBack:
   );
 }
 
-interface JoinProps {
-  openedLink: string | undefined;
-  leftovers: Leftover[];
-  linking: Linking | null;
-}
-
-export function Join({ openedLink, leftovers, linking }: JoinProps): ReactNode {
+export function Join({ state, leftovers }: { state: AppState; leftovers: Leftover[] }): ReactNode {
+  const { openedLink, linking } = state;
+  const [guestLink, setGuestLink] = useState(openedLink?.guestLink);
   const [invitation, setInvitation] = useState<Invitation>();
   const back = (): void => setInvitation(undefined);
+  if (guestLink !== undefined) {
+    return (
+      <main className="setup">
+        <GuestForm state={state} opened={guestLink} onBack={() => setGuestLink(undefined)} />
+      </main>
+    );
+  }
   if (invitation?.others) {
     return (
       <main className="setup">
@@ -131,7 +138,14 @@ export function Join({ openedLink, leftovers, linking }: JoinProps): ReactNode {
   }
   return (
     <main className="setup">
-      {!invitation && <PasteInvitation opened={openedLink} leftovers={leftovers} onRead={setInvitation} />}
+      {!invitation && (
+        <PasteInvitation
+          opened={openedLink?.invitation}
+          leftovers={leftovers}
+          onRead={setInvitation}
+          onGuestLink={setGuestLink}
+        />
+      )}
       {invitation?.isForDevice === false && <ConfirmServer invitation={invitation} onBack={back} />}
       {invitation?.isForDevice && (
         <LinkThisDevice

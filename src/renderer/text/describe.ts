@@ -71,6 +71,10 @@ export function describeCallProblem(problem: CallProblem, handle: string): Notic
       return text.devices.listing[problem.kind];
     case 'connectionRefused':
       return describeRefusal(problem);
+    case 'outdated':
+    case 'unvouched':
+    case 'guestGone':
+      return text.call.failure[problem.kind];
     case 'storageFailed':
       return text.gate.storageFailed;
     case 'serverUnreachable':

@@ -3,7 +3,11 @@ import type { ReactNode } from 'react';
 export interface Person {
   handle: string;
   displayName: string;
+  /** Stands in for the handle of someone who has none. */
+  caption?: string;
 }
+
+export const captionOf = ({ handle, caption }: Person): string => caption ?? `@${handle}`;
 
 const TINTS = 6;
 const graphemes = new Intl.Segmenter();
@@ -38,7 +42,7 @@ export function Portrait({
       <Name>
         <bdi>{person.displayName}</bdi>
       </Name>
-      <p className="handle">@{person.handle}</p>
+      <p className="handle">{captionOf(person)}</p>
     </div>
   );
 }

@@ -2,8 +2,8 @@ import type { FastifyRequest, RouteShorthandOptions } from 'fastify';
 import type { WebSocket } from 'ws';
 import { z } from 'zod';
 import { parseValue } from '../../core/parse.ts';
-import { randomIdSchema } from '../../core/protocol/names.ts';
-import { callerOf, perMinute } from '../api/access.ts';
+import { isGuestHandle, randomIdSchema } from '../../core/protocol/names.ts';
+import { callerOf, GUESTS_TOO, perMinute } from '../api/access.ts';
 import { onLeaving } from '../membership.ts';
 import type { Services } from '../services.ts';
 import { requireMember } from '../store/calls.ts';
@@ -13,7 +13,7 @@ export const callIdOf = (request: FastifyRequest): string =>
 
 /** The options of a WebSocket route for the members of the call that its query names. */
 export const forMembers = ({ db, sockets }: Services): RouteShorthandOptions & { websocket: true } => ({
-  ...perMinute(120),
+  ...perMinute(120, GUESTS_TOO),
   websocket: true,
   preValidation: async (request: FastifyRequest): Promise<void> => {
     sockets.requireRoomFor(callerOf(request).device);
@@ -27,12 +27,13 @@ export async function holdWhileMember(
   socket: WebSocket,
   request: FastifyRequest,
 ): Promise<void> {
-  const [callId, { handle, device }] = [callIdOf(request), callerOf(request)];
+  const [callId, caller] = [callIdOf(request), callerOf(request)];
+  const { handle } = caller;
   socket.once(
     'close',
     onLeaving(bus.broker, callId, handle, () => socket.terminate()),
   );
-  await Promise.all([sockets.add(socket, device), bus.broker.flush()]);
+  await Promise.all([sockets.add(socket, caller.device, isGuestHandle(handle)), bus.broker.flush()]);
   // They may have left between the check before the upgrade and the line above.
   await requireMember(db, callId, handle).catch(() => socket.terminate());
 }

@@ -1,6 +1,9 @@
 import { MAX_CALL_SIZE } from '../../core/call/member.ts';
 import { ApiError } from '../../core/protocol/api.ts';
+import { isGuestHandle } from '../../core/protocol/names.ts';
 import { statusBetween } from './contacts.ts';
+import { findGuest } from './guests.ts';
+import { requireRoomMember } from './rooms.ts';
 import type { Database } from './schema.ts';
 
 /** How long the record of a call stays when its members vanish without leaving. */
@@ -15,7 +18,7 @@ async function requireContact(db: Database, caller: string, callee: string): Pro
     throw new ApiError('notAContact', 'you can call only your contacts');
 }
 
-async function addMember(
+export async function addMember(
   db: Database,
   callId: string,
   handle: string,
@@ -27,22 +30,35 @@ async function addMember(
     .onConflict((conflict) =>
       conflict
         .columns(['call_id', 'handle'])
-        .doUpdateSet({ left_at: null, answered_at: null })
+        .doUpdateSet({ left_at: null, answered_at: answeredAt })
         .where('call_members.left_at', 'is not', null),
     )
     .execute();
 }
 
+export async function insertCall(
+  transaction: Database,
+  callId: string,
+  roomId: string | null = null,
+): Promise<void> {
+  await transaction.deleteFrom('calls').where('expires_at', '<', Date.now()).execute();
+  const { numInsertedOrUpdatedRows } = await transaction
+    .insertInto('calls')
+    .values({ id: callId, expires_at: Date.now() + LIFETIME_MS, room_id: roomId })
+    .onConflict((conflict) => conflict.doNothing())
+    .executeTakeFirst();
+  if (!numInsertedOrUpdatedRows) throw new ApiError('callExists', 'this call ID is in use');
+}
+
+/** The room whose meeting this call is, if any. */
+export const roomOfCall = async (db: Database, callId: string): Promise<string | undefined> =>
+  (await db.selectFrom('calls').select('room_id').where('id', '=', callId).executeTakeFirst())?.room_id ??
+  undefined;
+
 export function createCall(db: Database, callId: string, caller: string, callee: string): Promise<void> {
   return db.transaction().execute(async (transaction) => {
     await requireContact(transaction, caller, callee);
-    await transaction.deleteFrom('calls').where('expires_at', '<', Date.now()).execute();
-    const { numInsertedOrUpdatedRows } = await transaction
-      .insertInto('calls')
-      .values({ id: callId, expires_at: Date.now() + LIFETIME_MS })
-      .onConflict((conflict) => conflict.doNothing())
-      .executeTakeFirst();
-    if (!numInsertedOrUpdatedRows) throw new ApiError('callExists', 'this call ID is in use');
+    await insertCall(transaction, callId);
     await addMember(transaction, callId, caller, Date.now());
     await addMember(transaction, callId, callee);
   });
@@ -51,11 +67,12 @@ export function createCall(db: Database, callId: string, caller: string, callee:
 export function addToCall(db: Database, callId: string, host: string, guest: string): Promise<void> {
   return db.transaction().execute(async (transaction) => {
     await requireMember(transaction, callId, host);
-    await requireContact(transaction, host, guest);
-    if ((await everInCall(transaction, callId)).length >= MAX_INVITED)
+    const roomId = await roomOfCall(transaction, callId);
+    await (roomId ? requireRoomMember(transaction, roomId, guest) : requireContact(transaction, host, guest));
+    if (!roomId && (await everInCall(transaction, callId)).length >= MAX_INVITED)
       throw new ApiError('badRequest', 'too many people were invited');
     await addMember(transaction, callId, guest);
-    await setExpiry(transaction, callId, LIFETIME_MS);
+    await prolong(transaction, callId);
   });
 }
 
@@ -71,17 +88,21 @@ export const everInCall = (
     .where('expires_at', '>', Date.now())
     .execute();
 
-/** Returns everyone who was ever in the call. */
+/** An admitted guest is one too. Returns every account that was ever in the call. */
 export async function requireMember(
   db: Database,
   callId: string,
   handle: string,
 ): ReturnType<typeof everInCall> {
   const members = await everInCall(db, callId);
-  if (members.find((each) => each.handle === handle)?.left_at !== null)
-    throw new ApiError('notFound', 'you are not in this call');
+  const guest = isGuestHandle(handle) ? await findGuest(db, { handle }) : undefined;
+  const own =
+    guest?.call_id === callId && members.length > 0 ? guest : members.find((each) => each.handle === handle);
+  if (own?.left_at !== null) throw new ApiError('notFound', 'you are not in this call');
   return members;
 }
+
+export const prolong = (db: Database, callId: string): Promise<void> => setExpiry(db, callId, LIFETIME_MS);
 
 async function setExpiry(db: Database, callId: string, fromNowMs: number): Promise<void> {
   await db
@@ -100,7 +121,7 @@ export async function noteAnswer(db: Database, callId: string, handle: string): 
     .execute();
 }
 
-/** A call that is down to one member is over, and its record soon goes. */
+/** A call that is down to one member is over, and its record soon goes. In a room, one may wait alone. */
 export async function leaveCall(db: Database, callId: string, handle: string): Promise<void> {
   const { numUpdatedRows } = await db
     .updateTable('call_members')
@@ -110,7 +131,8 @@ export async function leaveCall(db: Database, callId: string, handle: string): P
     .where('left_at', 'is', null)
     .executeTakeFirst();
   const remaining = (await everInCall(db, callId)).filter((member) => member.left_at === null);
-  if (numUpdatedRows > 0n && remaining.length < 2) await setExpiry(db, callId, AFTERLIFE_MS);
+  if (numUpdatedRows === 0n || remaining.length >= 2) return;
+  if (remaining.length === 0 || !(await roomOfCall(db, callId))) await setExpiry(db, callId, AFTERLIFE_MS);
 }
 
 /** How often a call has moved to another Janus host. With `from`, it moves once more, unless another node was quicker. */

@@ -20,6 +20,11 @@ const KEYS: { [Table in keyof Tables]: (keyof Tables[Table] & string)[] } = {
   calls: ['id'],
   call_members: ['call_id', 'handle'],
   waiting_invites: ['device', 'call_id'],
+  rooms: ['id'],
+  room_members: ['room_id', 'handle'],
+  call_presence: ['call_id', 'handle'],
+  guest_links: ['id'],
+  guests: ['handle'],
 };
 
 async function copyTable(from: Database, to: Database, table: keyof Tables, key: string[]): Promise<void> {

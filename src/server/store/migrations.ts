@@ -71,4 +71,24 @@ export const MIGRATIONS: Record<string, Migration> = {
     'alter table invitations add column email text',
     'create index invitations_by_reserved_handle on invitations (reserved_handle)',
   ),
+  '005-rooms': statements(
+    `create table rooms (
+       id text primary key, chain text not null, signed_by text not null references devices, call_id text,
+       created_at bigint not null)`,
+    `create table room_members (
+       room_id text not null references rooms on delete cascade, handle text not null references accounts,
+       is_host integer not null, primary key (room_id, handle))`,
+    'create index room_members_by_handle on room_members (handle)',
+    'alter table calls add column room_id text',
+    `create table call_presence (
+       call_id text not null references calls on delete cascade, handle text not null, device text not null,
+       seen_at bigint not null, primary key (call_id, handle))`,
+    `create table guest_links (
+       id text primary key, room_id text not null references rooms on delete cascade,
+       made_by text not null references devices, expires_at bigint not null)`,
+    `create table guests (
+       handle text primary key, device text not null unique, token_hash text not null unique, link_id text not null,
+       room_id text not null, call_id text, seen_at bigint not null, knocked_at bigint not null default 0,
+       left_at bigint)`,
+  ),
 };

@@ -54,7 +54,26 @@ export interface Tables {
   /** Each relation is two rows, one as each side sees it. */
   contacts: { owner: string; peer: string; status: Contact['status'] };
   pin_reports: { id: string; device: string; received_at: number; report: string };
-  calls: { id: string; expires_at: number; moves: Generated<number> };
+  calls: { id: string; expires_at: number; moves: Generated<number>; room_id: string | null };
+  /** `chain` is the JSON of the signed records. `call_id` is the room's latest meeting. */
+  rooms: { id: string; chain: string; signed_by: string; call_id: string | null; created_at: number };
+  /** A copy of what the newest record says, for queries. */
+  room_members: { room_id: string; handle: string; is_host: number };
+  /** Apps renew their row while they are in a call, so that of one that was killed grows old. */
+  call_presence: { call_id: string; handle: string; device: string; seen_at: number };
+  guest_links: { id: string; room_id: string; made_by: string; expires_at: number };
+  /** `call_id` is set once a host has admitted the guest. No name is stored, and the row goes soon after they do. */
+  guests: {
+    handle: string;
+    device: string;
+    token_hash: string;
+    link_id: string;
+    room_id: string;
+    call_id: string | null;
+    seen_at: number;
+    knocked_at: Generated<number>;
+    left_at: number | null;
+  };
   /** One row. Appends lock it, which puts them in one order across nodes. */
   log_state: { id: 1; halted_origin: string | null; halted_because: string | null };
   call_members: { call_id: string; handle: string; left_at: number | null; answered_at: number | null };
