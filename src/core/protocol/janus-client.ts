@@ -7,9 +7,23 @@ export const JANUS_SUBPROTOCOL = 'janus-protocol';
 export const VIDEOROOM_PLUGIN = 'janus.plugin.videoroom';
 export const MAX_JANUS_MESSAGE_BYTES = 128 * 1024;
 
+/** The code with which the server answers a request that it does not pass on. */
+export const REFUSED_BY_SERVER = 403;
+export const NO_SUCH_FEED = 428;
+
 const REQUEST_TIMEOUT_MS = 15_000;
 // Janus ends a session after 60 s without a request.
 const KEEPALIVE_MS = 25_000;
+
+const streamsSchema = z.array(
+  z.object({
+    mid: z.string().optional(),
+    type: z.string().optional(),
+    disabled: z.boolean().optional(),
+    feed_id: z.string().optional(),
+    feed_mid: z.string().optional(),
+  }),
+);
 
 const roomEventSchema = z.object({
   error: z.string().optional(),
@@ -18,8 +32,10 @@ const roomEventSchema = z.object({
   participants: z.array(z.object({})).optional(),
   leaving: z.string().optional(),
   unpublished: z.string().optional(),
-  streams: z.array(z.object({ mid: z.string().optional(), feed_mid: z.string().optional() })).optional(),
-  publishers: z.array(z.object({ id: z.string(), display: z.string().optional() })).optional(),
+  streams: streamsSchema.optional(),
+  publishers: z
+    .array(z.object({ id: z.string(), display: z.string().optional(), streams: streamsSchema.optional() }))
+    .optional(),
 });
 
 export const janusMessageSchema = z.object({

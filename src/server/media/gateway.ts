@@ -3,7 +3,7 @@ import type { WebSocket } from 'ws';
 import { messageOf, tryJson } from '../../core/parse.ts';
 
 import { hostOf } from '../../core/pinning/host.ts';
-import { janusMessageSchema } from '../../core/protocol/janus-client.ts';
+import { janusMessageSchema, REFUSED_BY_SERVER } from '../../core/protocol/janus-client.ts';
 import { textOf } from '../../net/message-text.ts';
 import { callerOf } from '../api/access.ts';
 
@@ -15,7 +15,6 @@ import { JanusTunnel } from './janus-tunnel.ts';
 import { RequestFilter, transactionSchema } from './request-filter.ts';
 import type { Rooms } from './rooms.ts';
 
-const JANUS_UNAUTHORIZED = 403;
 // Janus has ended a session that was silent for this long.
 const SILENCE_LIMIT_MS = 70_000;
 
@@ -38,7 +37,7 @@ function bridge(
       if (request.janus === 'destroy') tunnel.endSession(request.session_id);
       sendOrDrop(janus, JSON.stringify({ ...request, apisecret: apiSecret }));
     } catch (cause) {
-      const error = { code: JANUS_UNAUTHORIZED, reason: `refused: ${messageOf(cause)}` };
+      const error = { code: REFUSED_BY_SERVER, reason: `refused: ${messageOf(cause)}` };
       sendOrDrop(member, JSON.stringify({ janus: 'error', ...tryJson(transactionSchema, text), error }));
     }
   });
