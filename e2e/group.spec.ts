@@ -13,6 +13,7 @@ import {
   warning,
   watchCapture,
   watchConnections,
+  watchTraffic,
   type World,
 } from './support/world.ts';
 
@@ -43,6 +44,7 @@ test.describe('with the whole machine', () => {
     ];
     const phones = { alice, bob, carol, dave };
     const videoFlowsAt = await watchConnections(carol);
+    const traffic = await watchTraffic(carol);
     await connectCall(alice, bob, 'bob', 'Voice');
     await add(alice, 'carol');
     await expect(carol.page.getByText('Also in the call: @bob')).toBeVisible();
@@ -60,6 +62,7 @@ test.describe('with the whole machine', () => {
           await expectToHear(phone, other);
       }),
     );
+    expect(await traffic.states()).toEqual(['connected', 'connected']);
     await expect(tile(carol, 'dave')).toContainText('Speaking');
     await dave.button('Mute').click();
     await expect(tile(carol, 'dave')).not.toContainText('Speaking');

@@ -30,7 +30,7 @@ for (const route of ['through a Janus that asks otherwise', 'directly']) {
     if (route === 'directly') world.server.editConfig({ media: { janus: false } });
     const liar = await startLiar(world.opened, world.server);
     liar.fromJanus = (text) =>
-      text.replace(/(a=rtpmap:(\d+) opus[^\\]*\\r\\n)/g, '$1a=fmtp:$2 cbr=0;usedtx=1\\r\\n');
+      text.replace(/(a=rtpmap:(\d+) opus[^\\]*\\r\\n)/g, '$1a=fmtp:$2 cbr=0;usedtx=1\\r\\na=ptime:60\\r\\n');
     const { alice, bob } = await world.pair();
     const watched = await Promise.all([alice, bob].map(watchSoundFrames));
     await connectCall(alice, bob, 'bob', 'Voice');

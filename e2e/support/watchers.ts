@@ -72,6 +72,34 @@ export async function watchConnections(phone: Phone) {
     });
 }
 
+/** The connections that the page makes from now on. The first one publishes. */
+export async function watchTraffic(phone: Phone) {
+  const connections = await recordConnections(phone);
+  return {
+    states: () => connections.evaluate((made) => made.map(({ connectionState }) => connectionState)),
+    linesReceived: () => connections.evaluate((made) => made.at(-1)!.getTransceivers().length),
+    soundSentInASecond: () =>
+      connections.evaluate(async ([publisher]) => {
+        const count = async (): Promise<number> =>
+          [...(await publisher!.getStats()).values()].find(
+            ({ type, kind }) => type === 'outbound-rtp' && kind === 'audio',
+          ).packetsSent;
+        const before = await count();
+        await new Promise((resolve) => setTimeout(resolve, 1000));
+        return (await count()) - before;
+      }),
+  };
+}
+
+/** Returns a function that makes the user fall silent or speak again, with the app's microphone still on. */
+export async function watchMicrophone(phone: Phone) {
+  const connections = await recordConnections(phone);
+  return (isSilent: boolean) =>
+    connections.evaluate(([publisher], isSilent) => {
+      publisher!.getSenders()[0]!.track!.enabled = !isSilent;
+    }, isSilent);
+}
+
 /** Every encrypted sound frame that reaches the page from now on. */
 const recordSoundFrames = ({ page }: Phone) =>
   page.evaluateHandle(() => {
@@ -82,10 +110,11 @@ const recordSoundFrames = ({ page }: Phone) =>
       const { readable, writable } = original.call(this);
       if (this.track.kind !== 'audio') return { readable, writable };
       const transform = (frame: any, next: TransformStreamDefaultController) => {
-        // Without the SFrame header, whose counter grows with time alone.
+        // Without the SFrame header's key ID and counter, which grow with joins and time alone.
         const config = new Uint8Array(frame.data)[0]!;
+        const lengthOf = (field: number) => (field & 8 ? (field & 7) + 1 : 0);
         seen.push({
-          size: frame.data.byteLength - (config & 8 ? (config & 7) + 1 : 0),
+          size: frame.data.byteLength - lengthOf(config >> 4) - lengthOf(config),
           timestamp: frame.timestamp,
           start: [...new Uint8Array(frame.data, 0, 17)],
         });

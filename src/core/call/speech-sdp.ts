@@ -2,8 +2,8 @@
 
 const CONSTANT_OPUS = 'minptime=10;useinbandfec=1;cbr=1;maxaveragebitrate=32000;usedtx=0';
 // The first would put each packet's loudness in a header that Janus reads (RFC 6464). With the second, Chromium
-// would move the bit rate with its estimate of the bandwidth.
-const UNWANTED = /^a=(extmap:.*(audio-level|transport-wide-cc)|rtcp-fb:.*transport-cc)/i;
+// would move the bit rate with its estimate of the bandwidth. The rest set the length and the size of a packet.
+const UNWANTED = /^(a=(extmap:.*(audio-level|transport-wide-cc)|rtcp-fb:.*transport-cc|(max)?ptime)|b=)/i;
 
 function constantAudio(section: string): string {
   const [description = '', ...lines] = section.split('\r\n').filter(Boolean);

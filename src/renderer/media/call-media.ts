@@ -3,6 +3,7 @@ import type { CallView } from '../../core/protocol/app-state.ts';
 import type { Events, MediaPlan } from '../../core/protocol/ipc.ts';
 import type { Settings } from '../../core/protocol/settings.ts';
 import { Scope } from '../../core/scope.ts';
+import type { TrackKind } from '../../core/sframe/media-frame.ts';
 import { bridge, demand, tell } from '../bridge.ts';
 import { Observable } from '../observable.ts';
 import { DirectLink, type Session } from './direct-link.ts';
@@ -17,6 +18,8 @@ const RENEW_PLAN_MS = 10 * 60 * 1000;
 const SOUND_FIRST_MS = 300;
 // From the first frame that is decrypted until it plays.
 const DECODE_MS = 40;
+// The key changes whenever someone joins, and a key frame is as large as dozens of others.
+const KEY_FRAME_PAUSE_MS = 1000;
 
 export interface MediaState extends PeersState {
   /** The camera and the call's screen leave the processor to the sound for a moment after the answer. */
@@ -37,29 +40,28 @@ export class CallMedia {
   #isAnswered = false;
   #earlySession: Session | undefined;
   #announced = '';
+  #keyFrame: 'allowed' | 'pausing' | 'owed' = 'allowed';
   #firstDevices = { microphone: false, camera: false };
 
   constructor(call: CallView, settings: () => Settings) {
     this.#call = call;
     this.#peers = new Peers({
       scope: this.#scope,
-      connectionOf: (device) => this.#link?.connectionOf(device),
-      expectsSound: (device) =>
-        this.#call.members.find((member) => member.device === device)?.status?.microphone ?? false,
+      link: () => this.#link,
+      expectsSound: (device) => this.#statusOf(device)?.microphone ?? false,
       onChange: (state) => this.#update(state),
-      onListChange: () => this.#link?.sync(),
+      onListChange: () => this.#sync(),
       onConnected: (device, isConnected) =>
         tell('media.setConnected', { callId: call.id, device, isConnected }),
     });
-    this.#frames = new FrameCrypto(this.#scope, ({ device, kind, decrypting }) => {
-      this.#peers.update(device, ({ undecryptable }) => ({
-        undecryptable: { ...undecryptable, [kind]: !decrypting },
-      }));
+    this.#frames = new FrameCrypto(this.#scope, (report) => {
+      if (report.type === 'voices') return this.#peers.setVoices(report);
+      this.#peers.setDecrypting(report.device, report.kind, report.decrypting);
       this.#getUnderWayOnceSoundFlows();
     });
     this.devices = new LocalDevices(this.#scope, settings, (local) => {
       this.#update({ local });
-      this.#link?.sync();
+      this.#sync();
       this.#announce();
       this.#getUnderWayOnceSoundFlows();
     });
@@ -73,6 +75,7 @@ export class CallMedia {
     this.devices.setSuspended(call.isHeld);
     if (!this.#isAnswered && carriesMedia(call.phase)) this.#start();
     this.#peers.expect(call.expected);
+    this.#sync();
     this.#announce();
   }
 
@@ -93,8 +96,7 @@ export class CallMedia {
       this.#scope.onClose(bridge.on(name, (event) => event.callId === this.#call.id && listener(event)));
     on('ownKey', ({ key }) => {
       this.#frames.setOwnKey(key);
-      // A newcomer cannot decode until a key frame comes under a key that it holds.
-      this.#link?.requestKeyFrame();
+      this.#requestKeyFrame();
     });
     on('peerKey', ({ device, key }) => {
       this.#frames.addPeerKey(device, key);
@@ -108,6 +110,38 @@ export class CallMedia {
       if (this.#link instanceof DirectLink) this.#link.receive(session);
       else this.#earlySession = session;
     });
+  }
+
+  #sync(): void {
+    const isGroup = this.#peers.devices.length > 1;
+    this.#frames.setVoiceMode(
+      !this.state.get().local.audio.wanted ? 'muted' : isGroup ? 'gated' : 'constant',
+    );
+    this.#link?.sync();
+  }
+
+  /** A newcomer cannot decode until a key frame comes under a key that it holds. */
+  #requestKeyFrame(): void {
+    if (this.#keyFrame !== 'allowed') {
+      this.#keyFrame = 'owed';
+      return;
+    }
+    this.#keyFrame = 'pausing';
+    this.#link?.requestKeyFrame();
+    this.#scope.after(KEY_FRAME_PAUSE_MS, () => {
+      const isOwed = this.#keyFrame === 'owed';
+      this.#keyFrame = 'allowed';
+      if (isOwed) this.#requestKeyFrame();
+    });
+  }
+
+  #statusOf(device: string): CallView['members'][number]['status'] {
+    return this.#call.members.find((member) => member.device === device)?.status;
+  }
+
+  #devicesOf(device: string): Record<TrackKind, boolean> {
+    const { microphone = true, camera = false, screen = false } = this.#statusOf(device) ?? {};
+    return { audio: microphone, video: camera, screen };
   }
 
   /** Before its tile is on screen, so that the first key frame is not lost. */
@@ -169,9 +203,8 @@ export class CallMedia {
       local: () => this.state.get().local,
       peers: () => this.#peers.devices,
       demandOf: (device) => this.#demands.get(device) ?? this.#firstDemand(device),
-      onTrack: (device, kind, track) =>
-        this.#peers.update(device, ({ tracks }) => ({ tracks: { ...tracks, [kind]: track } })),
-      onConnectionChange: () => this.#peers.reportConnections(),
+      devicesOf: (device) => this.#devicesOf(device),
+      onChange: () => this.#peers.refresh(),
     };
     if (plan.via === 'janus') this.#link = new JanusLink(ports);
     else {

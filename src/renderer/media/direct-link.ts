@@ -3,7 +3,14 @@ import type { Events } from '../../core/protocol/ipc.ts';
 import { Scope } from '../../core/scope.ts';
 import { TRACK_KINDS } from '../../core/sframe/media-frame.ts';
 import { tell } from '../bridge.ts';
-import { closeWhenBroken, createConnection, patienceFor, type Link, type LinkPorts } from './link.ts';
+import {
+  closeWhenBroken,
+  createConnection,
+  patienceFor,
+  type Link,
+  type LinkPorts,
+  type Tracks,
+} from './link.ts';
 import { addTransceivers, Senders } from './senders.ts';
 
 // A relay that cannot be reached would keep gathering open for far longer.
@@ -33,6 +40,7 @@ export class DirectLink implements Link {
   readonly #device: string;
   readonly #isCaller: boolean;
   #attempt: Attempt | undefined;
+  #tracks: Tracks = {};
   #failures = 0;
 
   constructor(ports: LinkPorts, device: string, isCaller: boolean) {
@@ -64,6 +72,10 @@ export class DirectLink implements Link {
     return undefined;
   }
 
+  tracksOf(device: string): Tracks {
+    return device === this.#device ? this.#tracks : {};
+  }
+
   connectionOf(): RTCPeerConnection | undefined {
     return this.#attempt?.connection.connectionState === 'connected' ? this.#attempt.connection : undefined;
   }
@@ -72,13 +84,15 @@ export class DirectLink implements Link {
     if (this.#attempt) this.#ports.renewPlan();
     this.#attempt?.scope.close();
     const scope = new Scope();
-    scope.onClose(this.#ports.onConnectionChange);
+    scope.onClose(this.#ports.onChange);
     const connection = createConnection(this.#ports, scope);
     connection.addEventListener('track', ({ receiver, track, transceiver }) => {
       const kind = TRACK_KINDS[connection.getTransceivers().indexOf(transceiver)];
       if (!kind || (kind === 'audio') !== (track.kind === 'audio')) return scope.close();
-      this.#ports.frames.attach(receiver, { direction: 'receive', device: this.#device, kind });
-      this.#ports.onTrack(this.#device, kind, track);
+      this.#ports.frames.setSource(receiver, { device: this.#device, kind });
+      scope.onClose(() => this.#ports.frames.setSource(receiver, undefined));
+      this.#tracks = { ...this.#tracks, [kind]: track };
+      this.#ports.onChange();
     });
     return (this.#attempt = { number, scope, connection });
   }

@@ -1,9 +1,16 @@
 // Messages between the page and its frame worker.
 import type { MediaKey, TrackKind } from '../../core/sframe/media-frame.ts';
 
-export type FrameRoute = { kind: TrackKind } & (
-  { direction: 'send' } | { direction: 'receive'; device: string }
-);
+/** A receiver keeps its transform for good, so it has a number, and is told apart whose frames it carries now. */
+export type FrameRoute = { direction: 'send'; kind: TrackKind } | { direction: 'receive'; receiver: number };
+
+export interface FrameSource {
+  device: string;
+  kind: TrackKind;
+}
+
+/** What is sent of the microphone: nothing, every frame, or the frames around speech. */
+export type VoiceMode = 'muted' | 'constant' | 'gated';
 
 export interface EncodedFrame {
   data: ArrayBuffer;
@@ -18,10 +25,15 @@ export type WorkerCommand =
   | { type: 'ownKey'; key: MediaKey }
   | { type: 'peerGone'; device: string }
   | { type: 'peerKey'; device: string; key: MediaKey }
+  | { type: 'source'; receiver: number; source: FrameSource | undefined }
+  | { type: 'voiceMode'; mode: VoiceMode }
   | ({ type: 'streams'; route: FrameRoute } & FrameStreams);
 
-export interface DecryptionReport {
-  device: string;
-  kind: TrackKind;
-  decrypting: boolean;
+export interface VoicesReport {
+  speaking: string[];
+  /** Devices whose frames do not say how loud they are. */
+  unlevelled: string[];
 }
+
+export type WorkerReport =
+  ({ type: 'decryption'; decrypting: boolean } & FrameSource) | ({ type: 'voices' } & VoicesReport);

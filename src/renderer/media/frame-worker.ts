@@ -1,47 +1,86 @@
 // Encrypts and decrypts the frames of one call. A frame that it cannot handle is dropped, never passed on.
 import { FrameOpener, FrameSealer, TRACK_KINDS, type TrackKind } from '../../core/sframe/media-frame.ts';
 import type {
-  DecryptionReport,
   EncodedFrame,
   FrameRoute,
+  FrameSource,
   FrameStreams,
   WorkerCommand,
+  WorkerReport,
 } from './frame-protocol.ts';
+import { IncomingVoices } from './incoming-voices.ts';
+import { OutgoingVoice } from './outgoing-voice.ts';
 
 const FAILURES_BEFORE_REPORT = 50;
 
-type Convert = (frame: Uint8Array) => Promise<Uint8Array | undefined>;
+/** The frames to pass on, now that this one has come. */
+type Convert = (frame: EncodedFrame) => Promise<EncodedFrame[]>;
 
-const sealers = new Map<TrackKind, FrameSealer>();
-const openers = new Map<string, FrameOpener>();
-
-function openerFor(device: string, kind: TrackKind): FrameOpener {
-  const opener = openers.get(`${device}/${kind}`) ?? new FrameOpener(kind);
-  openers.set(`${device}/${kind}`, opener);
-  return opener;
+interface Opening {
+  opener: FrameOpener;
+  failures: number;
+  reported?: boolean;
 }
 
-function decrypter(device: string, kind: TrackKind): Convert {
-  let failures = 0;
-  let reported: boolean | undefined;
-  return async (frame) => {
-    // Until the device's key has arrived, its frames are no cause for alarm.
-    const opener = openers.get(`${device}/${kind}`);
-    if (!opener) return undefined;
-    const plain = await opener.open(frame);
-    failures = plain ? 0 : failures + 1;
-    const decrypting = failures < FAILURES_BEFORE_REPORT;
-    if (decrypting !== reported) postMessage({ device, kind, decrypting } satisfies DecryptionReport);
-    reported = decrypting;
-    return plain;
+const report = (message: WorkerReport): void => postMessage(message);
+
+const sealers = new Map<TrackKind, FrameSealer>();
+const openings = new Map<string, Opening>();
+const sources = new Map<number, FrameSource>();
+const ownVoice = new OutgoingVoice();
+const voices = new IncomingVoices((state) => report({ type: 'voices', ...state }));
+
+function openerFor(device: string, kind: TrackKind): FrameOpener {
+  const opening = openings.get(`${device}/${kind}`) ?? { opener: new FrameOpener(kind), failures: 0 };
+  openings.set(`${device}/${kind}`, opening);
+  return opening.opener;
+}
+
+function encrypter(kind: TrackKind): Convert {
+  const choose = kind === 'audio' ? ownVoice.chooser() : undefined;
+  return async (newest) => {
+    const frames = choose ? await choose(newest) : [newest];
+    for (const frame of frames) {
+      const sealed = await sealers.get(kind)?.seal(new Uint8Array(frame.data));
+      if (!sealed) return [];
+      frame.data = sealed.buffer as ArrayBuffer;
+    }
+    return frames;
   };
 }
 
+function noteOutcome(opening: Opening, source: FrameSource, isOpened: boolean): void {
+  opening.failures = isOpened ? 0 : opening.failures + 1;
+  const decrypting = opening.failures < FAILURES_BEFORE_REPORT;
+  if (decrypting !== opening.reported) report({ type: 'decryption', ...source, decrypting });
+  opening.reported = decrypting;
+}
+
+function decrypter(receiver: number): Convert {
+  return async (frame) => {
+    const source = sources.get(receiver);
+    // Until the device's key has arrived, its frames are no cause for alarm.
+    const opening = source && openings.get(`${source.device}/${source.kind}`);
+    if (!opening) return [];
+    const plain = await opening.opener.open(new Uint8Array(frame.data));
+    if (sources.get(receiver) !== source || !openings.has(`${source.device}/${source.kind}`)) return [];
+    noteOutcome(opening, source, plain !== undefined);
+    if (!plain) return [];
+    frame.data = plain.buffer as ArrayBuffer;
+    return source.kind === 'audio' ? voices.choose(source.device, frame) : [frame];
+  };
+}
+
+function setSource(receiver: number, source: FrameSource | undefined): void {
+  const before = sources.get(receiver);
+  // Frames that are held back belong to this receiver.
+  if (before?.kind === 'audio') voices.forget(before.device);
+  if (source) sources.set(receiver, source);
+  else sources.delete(receiver);
+}
+
 function pipe(route: FrameRoute, { readable, writable }: FrameStreams): void {
-  const convert: Convert =
-    route.direction === 'send'
-      ? async (frame) => sealers.get(route.kind)?.seal(frame)
-      : decrypter(route.device, route.kind);
+  const convert = route.direction === 'send' ? encrypter(route.kind) : decrypter(route.receiver);
   // The streams fail when the connection closes.
   pump(readable.getReader(), writable.getWriter(), convert).catch(() => undefined);
 }
@@ -55,18 +94,18 @@ async function pump(
     const { value: frame } = await reader.read();
     if (!frame) return;
     // One exception would end the stream for good.
-    const converted = await convert(new Uint8Array(frame.data)).catch(() => undefined);
-    if (!converted) continue;
-    frame.data = converted.buffer as ArrayBuffer;
-    await writer.write(frame);
+    for (const converted of await convert(frame).catch(() => [])) await writer.write(converted);
   }
 }
 
 addEventListener('message', ({ data: command }: MessageEvent<WorkerCommand>) => {
   if (command.type === 'streams') return pipe(command.route, command);
+  if (command.type === 'source') return setSource(command.receiver, command.source);
+  if (command.type === 'voiceMode') return ownVoice.setMode(command.mode);
+  if (command.type === 'peerGone') voices.forget(command.device);
   for (const kind of TRACK_KINDS) {
     if (command.type === 'ownKey') sealers.set(kind, new FrameSealer(command.key, kind));
-    else if (command.type === 'peerGone') openers.delete(`${command.device}/${kind}`);
+    else if (command.type === 'peerGone') openings.delete(`${command.device}/${kind}`);
     else openerFor(command.device, kind).addKey(command.key);
   }
 });

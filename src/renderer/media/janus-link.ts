@@ -1,7 +1,7 @@
 import { JanusClient } from '../../core/protocol/janus-client.ts';
 import { Scope } from '../../core/scope.ts';
 import { bridge, demand, tell } from '../bridge.ts';
-import { closeWhenBroken, patienceFor, type Link, type LinkPorts } from './link.ts';
+import { closeWhenBroken, patienceFor, type Link, type LinkPorts, type Tracks } from './link.ts';
 import { Room } from './room.ts';
 
 const PAUSE_AFTER_FAILURE_MS = 500;
@@ -27,6 +27,10 @@ export class JanusLink implements Link {
     this.#room?.requestKeyFrame();
   }
 
+  tracksOf(device: string): Tracks {
+    return this.#room?.tracksOf(device) ?? {};
+  }
+
   connectionOf(device: string): RTCPeerConnection | undefined {
     return this.#room?.connectionOf(device);
   }
@@ -36,7 +40,7 @@ export class JanusLink implements Link {
     stay.onClose(() => {
       this.#room = undefined;
       this.#ports.renewPlan();
-      this.#ports.onConnectionChange();
+      this.#ports.onChange();
       this.#ports.scope.after(this.#failures++ > 0 ? PAUSE_AFTER_FAILURE_MS : 0, () => this.#enter());
     });
     this.#open(stay).catch(() => stay.close());

@@ -8,6 +8,8 @@ import type { LocalState } from './local-devices.ts';
 /** How large a picture is on screen. Absent when it is not on screen at all. */
 export type Demand = Partial<Record<'video' | 'screen', 'small' | 'large'>>;
 
+export type Tracks = Partial<Record<TrackKind, MediaStreamTrack>>;
+
 /** What a link should be doing now. It reads these whenever it is told to `sync`. */
 export interface LinkPorts {
   callId: string;
@@ -20,14 +22,17 @@ export interface LinkPorts {
   /** The devices to receive from. */
   peers: () => string[];
   demandOf: (device: string) => Demand;
-  onTrack: (device: string, kind: TrackKind, track: MediaStreamTrack) => void;
-  onConnectionChange: () => void;
+  /** What a device has turned on. Until it has said so, its microphone is taken to be. */
+  devicesOf: (device: string) => Record<TrackKind, boolean>;
+  /** A track or a connection has come or gone. */
+  onChange: () => void;
 }
 
 /** The way that a call's media travels. It mends itself until its scope closes. */
 export interface Link {
   sync(): void;
   requestKeyFrame(): void;
+  tracksOf(device: string): Tracks;
   /** The connection that this device's media arrives on, if both directions are up. */
   connectionOf(device: string): RTCPeerConnection | undefined;
 }
@@ -58,7 +63,7 @@ export function closeWhenDemoted(connection: RTCPeerConnection, scope: Scope): v
 }
 
 export function createConnection(ports: LinkPorts, scope: Scope): RTCPeerConnection {
-  const [plan, { onConnectionChange }] = [ports.plan(), ports];
+  const plan = ports.plan();
   const configuration = {
     bundlePolicy: 'max-bundle',
     // Only ever the server's own relay: no public STUN.
@@ -68,7 +73,7 @@ export function createConnection(ports: LinkPorts, scope: Scope): RTCPeerConnect
     encodedInsertableStreams: true,
   };
   const connection = new RTCPeerConnection(configuration as RTCConfiguration);
-  connection.addEventListener('connectionstatechange', onConnectionChange);
+  connection.addEventListener('connectionstatechange', ports.onChange);
   scope.onClose(() => connection.close());
   return connection;
 }

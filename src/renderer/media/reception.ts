@@ -2,7 +2,7 @@ import type { LinkQuality } from '../../core/call/quality.ts';
 import { isTunnel } from './link.ts';
 
 const SAMPLES_KEPT = 5;
-const SAMPLES_FOR_A_STALL = 3;
+const EMPTY_SAMPLES_FOR_A_STALL = 2;
 
 interface Stat {
   type: string;
@@ -23,28 +23,35 @@ interface Stat {
 
 /** How well one connection's sound arrives, over its last few samples. */
 export class Reception {
-  readonly #connection: RTCPeerConnection;
+  readonly connection: RTCPeerConnection;
   #counts: { received: number; lost: number }[] = [];
+  #emptySamples = 0;
+  #quality: LinkQuality | undefined;
 
   constructor(connection: RTCPeerConnection) {
-    this.#connection = connection;
+    this.connection = connection;
   }
 
   /** A connection to Janus stays up when the other side's network is gone. Only the silence shows it. */
   get isStalled(): boolean {
-    const recent = this.#counts.slice(-SAMPLES_FOR_A_STALL);
-    return (
-      recent.length === SAMPLES_FOR_A_STALL &&
-      recent.every(({ received }) => received === recent[0]?.received)
-    );
+    return this.#emptySamples >= EMPTY_SAMPLES_FOR_A_STALL;
   }
 
-  async sample(): Promise<LinkQuality> {
-    const report = (await this.#connection.getStats()) as ReadonlyMap<string, Stat>;
+  /** The same object for as long as it says the same. */
+  get quality(): LinkQuality | undefined {
+    return this.#quality;
+  }
+
+  async sample(expectsSound: boolean): Promise<void> {
+    const report = (await this.connection.getStats()) as ReadonlyMap<string, Stat>;
     const stats = [...report.values()];
     const inbound = stats.filter(({ type, packetsReceived }) => type === 'inbound-rtp' && packetsReceived);
-    const audio = inbound.find(({ kind }) => kind === 'audio');
-    const now = { received: audio?.packetsReceived ?? 0, lost: audio?.packetsLost ?? 0 };
+    const audio = inbound.filter(({ kind }) => kind === 'audio');
+    const total = (counter: 'packetsReceived' | 'packetsLost' | 'jitter'): number =>
+      audio.reduce((sum, stream) => sum + (stream[counter] ?? 0), 0);
+    const now = { received: total('packetsReceived'), lost: total('packetsLost') };
+    const isEmpty = expectsSound && now.received === this.#counts.at(-1)?.received;
+    this.#emptySamples = isEmpty ? this.#emptySamples + 1 : 0;
     const [then = now] = (this.#counts = [...this.#counts, now].slice(-SAMPLES_KEPT));
     const lost = Math.max(0, now.lost - then.lost);
     const pair = report.get(stats.find(({ type }) => type === 'transport')?.selectedCandidatePairId ?? '');
@@ -52,14 +59,15 @@ export class Reception {
       report.get(id),
     );
     const isRelayed = local?.candidateType === 'relay' || remote?.candidateType === 'relay';
-    return {
+    const quality: LinkQuality = {
       path: remote && isTunnel(remote) ? 'tunnel' : isRelayed ? 'turn' : 'udp',
-      loss: lost / Math.max(1, lost + now.received - then.received),
-      jitterMs: Math.round((audio?.jitter ?? 0) * 1000),
+      loss: lost / Math.max(1, lost + Math.max(0, now.received - then.received)),
+      jitterMs: Math.round((total('jitter') / Math.max(1, audio.length)) * 1000),
       roundTripMs: Math.round((pair?.currentRoundTripTime ?? 0) * 1000),
       codecs: [
         ...new Set(inbound.flatMap(({ codecId = '' }) => report.get(codecId)?.mimeType?.split('/')[1] ?? [])),
       ],
     };
+    if (JSON.stringify(quality) !== JSON.stringify(this.#quality)) this.#quality = quality;
   }
 }

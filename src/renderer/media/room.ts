@@ -1,9 +1,13 @@
 import { withConstantSpeech } from '../../core/call/speech-sdp.ts';
+import { feedMidOf, mediaTypeOf } from '../../core/media/offered-lines.ts';
+import { wantedStreams, type WantedStream } from '../../core/media/wanted-streams.ts';
 import type { JanusClient, JanusMessage, RoomHandle } from '../../core/protocol/janus-client.ts';
 import type { Scope } from '../../core/scope.ts';
-import { createConnection, type Link, type LinkPorts } from './link.ts';
+import { TRACK_KINDS, type TrackKind } from '../../core/sframe/media-frame.ts';
+import { describeToJanus } from './janus-negotiation.ts';
+import { createConnection, type Link, type LinkPorts, type Tracks } from './link.ts';
 import { addTransceivers, Senders } from './senders.ts';
-import { describeToJanus, Subscription } from './subscription.ts';
+import { Subscription } from './subscription.ts';
 
 const RESUBSCRIBE_MS = 500;
 
@@ -16,15 +20,16 @@ const withStartRate = (sdp: string): string =>
     `$&a=fmtp:$1 x-google-start-bitrate=${START_KILOBITS}\r\n`,
   );
 
-/** One stay in a Janus VideoRoom: a connection that publishes, and one for each other device. It ends with `scope`. */
+/** One stay in a Janus VideoRoom: a connection that publishes, and one that receives. It ends with `scope`. */
 export class Room implements Link {
   readonly publisher: RTCPeerConnection;
   readonly #ports: LinkPorts;
   readonly #janus: JanusClient;
   readonly #scope: Scope;
   readonly #senders: Senders;
-  readonly #feedOfDevice = new Map<string, string>();
-  readonly #subscriptions = new Map<string, Subscription>();
+  readonly #feedOfDevice = new Map<string, { feed: string; kinds: TrackKind[] }>();
+  #subscription: Subscription | undefined;
+  #canChangeSubscription = true;
   #handle: RoomHandle | undefined;
   #privateId: number | undefined;
 
@@ -34,7 +39,7 @@ export class Room implements Link {
     this.#scope = scope;
     this.publisher = createConnection(ports, scope);
     this.#senders = new Senders(addTransceivers(this.publisher, 'publish'), ports.frames);
-    scope.onClose(() => this.#subscriptions.forEach((subscription) => subscription.scope.close()));
+    scope.onClose(() => this.#subscription?.scope.close());
   }
 
   async publish(): Promise<void> {
@@ -56,35 +61,48 @@ export class Room implements Link {
 
   sync(): void {
     if (this.#scope.isClosed()) return;
-    const peers = this.#ports.peers();
-    if (this.#handle)
-      this.#senders.sync(this.#ports.local(), peers.length > 1).catch(() => this.#scope.close());
-    for (const [device, subscription] of this.#subscriptions) {
-      if (!peers.includes(device) || subscription.feed !== this.#feedOfDevice.get(device))
-        subscription.scope.close();
-    }
-    for (const device of peers) (this.#subscriptions.get(device) ?? this.#subscribe(device))?.sync();
+    const isLayered = this.#ports.peers().length > 1;
+    if (this.#handle) this.#senders.sync(this.#ports.local(), isLayered).catch(() => this.#scope.close());
+    if (this.#wanted().length === 0) this.#subscription?.scope.close();
+    else (this.#subscription ?? this.#subscribe())?.sync();
   }
 
   requestKeyFrame(): void {
     this.#handle?.send({ request: 'configure', keyframe: true }).catch(() => this.#scope.close());
   }
 
-  connectionOf(device: string): RTCPeerConnection | undefined {
-    const connection = this.#subscriptions.get(device)?.connection;
-    return [this.publisher, connection].every((each) => each?.connectionState === 'connected')
-      ? connection
-      : undefined;
+  tracksOf(device: string): Tracks {
+    return this.#subscription?.tracksOf(this.#feedOfDevice.get(device)?.feed ?? '') ?? {};
   }
 
-  #subscribe(device: string): Subscription | undefined {
-    const feed = this.#feedOfDevice.get(device);
-    if (!feed || this.#privateId === undefined) return undefined;
-    const subscription = new Subscription(this.#ports, device, feed);
-    this.#subscriptions.set(device, subscription);
+  connectionOf(device: string): RTCPeerConnection | undefined {
+    const connection = this.#subscription?.connection;
+    const isUp = [this.publisher, connection].every((each) => each?.connectionState === 'connected');
+    return isUp && this.tracksOf(device).audio ? connection : undefined;
+  }
+
+  #wanted(): WantedStream[] {
+    const senders = this.#ports.peers().flatMap((device) => {
+      const published = this.#feedOfDevice.get(device);
+      return published ? [{ device, ...published, isOn: this.#ports.devicesOf(device) }] : [];
+    });
+    return wantedStreams(senders, this.#canChangeSubscription);
+  }
+
+  #subscribe(): Subscription | undefined {
+    if (this.#privateId === undefined) return undefined;
+    const subscription: Subscription = (this.#subscription = new Subscription(this.#ports, {
+      wanted: () => this.#wanted(),
+      canChange: () => this.#canChangeSubscription,
+      onOutgrown: () => {
+        this.#canChangeSubscription = false;
+        subscription.scope.close();
+        this.sync();
+      },
+    }));
     subscription.scope.onClose(() => {
-      this.#subscriptions.delete(device);
-      this.#ports.onConnectionChange();
+      this.#subscription = undefined;
+      this.#ports.onChange();
       this.#scope.after(RESUBSCRIBE_MS, () => this.sync());
     });
     subscription.open(this.#janus, this.#privateId).catch(() => subscription.scope.close());
@@ -95,9 +113,18 @@ export class Room implements Link {
     if (janus === 'hangup') return this.#scope.close();
     const { private_id, publishers = [], leaving, unpublished } = plugindata?.data ?? {};
     this.#privateId ??= private_id;
-    for (const [device, feed] of this.#feedOfDevice)
+    for (const [device, { feed }] of this.#feedOfDevice)
       if (feed === leaving || feed === unpublished) this.#feedOfDevice.delete(device);
-    for (const { id, display } of publishers) if (display) this.#feedOfDevice.set(display, id);
+    for (const { id, display, streams = [] } of publishers) {
+      // Asking for a line that one feed lacks would fail the request for all.
+      const kinds = TRACK_KINDS.filter((kind) =>
+        streams.some(
+          ({ mid, type, disabled }) => mid === feedMidOf(kind) && type === mediaTypeOf(kind) && !disabled,
+        ),
+      );
+      if (display) this.#feedOfDevice.set(display, { feed: id, kinds });
+    }
     this.sync();
+    this.#ports.onChange();
   }
 }

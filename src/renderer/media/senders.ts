@@ -44,7 +44,7 @@ export class Senders {
     for (const [position, kind] of TRACK_KINDS.entries()) {
       const transceiver = transceivers[position];
       if (!transceiver) throw new Error(`the session has no place for ${kind}`);
-      frames.attach(transceiver.sender, { direction: 'send', kind });
+      frames.attachSender(transceiver.sender, kind);
       // The frame format knows which bytes to leave readable for these codecs only.
       const codecs = RTCRtpReceiver.getCapabilities(transceiver.receiver.track.kind)?.codecs ?? [];
       transceiver.setCodecPreferences(codecs.filter(({ mimeType }) => /\/(opus|vp8|rtx)$/i.test(mimeType)));

@@ -1,104 +1,179 @@
-import type { JanusClient, RoomHandle } from '../../core/protocol/janus-client.ts';
+import { feedMidOf, type Line } from '../../core/media/offered-lines.ts';
+import { MAX_STREAMS_ASKED, type WantedStream } from '../../core/media/wanted-streams.ts';
+import {
+  JanusError,
+  NO_SUCH_FEED,
+  REFUSED_BY_SERVER,
+  type JanusClient,
+  type JanusMessage,
+  type RoomHandle,
+} from '../../core/protocol/janus-client.ts';
 import { Scope } from '../../core/scope.ts';
-import { TRACK_KINDS, type TrackKind } from '../../core/sframe/media-frame.ts';
-import { isLoopback } from '../../core/tunnel/ice.ts';
-import { closeWhenBroken, closeWhenDemoted, createConnection, patienceFor, type LinkPorts } from './link.ts';
+import type { TrackKind } from '../../core/sframe/media-frame.ts';
+import { describeToJanus } from './janus-negotiation.ts';
+import { closeWhenBroken, createConnection, patienceFor, type LinkPorts, type Tracks } from './link.ts';
+import { PictureRequests, type PictureChange } from './picture-requests.ts';
+import { ReceivedLines } from './received-lines.ts';
 
-/** Makes the local offer or answer, and sends candidates to Janus as they are found. */
-export async function describeToJanus(
-  connection: RTCPeerConnection,
-  handle: RoomHandle,
-  scope: Scope,
-): Promise<string | undefined> {
-  connection.addEventListener('icecandidate', ({ candidate }) => {
-    if (isLoopback(candidate?.address ?? '')) return;
-    // Janus learns an address from the first packet anyway, so a lost candidate costs nothing.
-    handle.trickle(candidate?.candidate ? candidate.toJSON() : { completed: true }).catch(() => undefined);
-  });
-  await connection.setLocalDescription();
-  closeWhenDemoted(connection, scope);
-  return connection.localDescription?.sdp;
+// Every new offer costs in proportion to all lines, so those that can wait are gathered.
+const GATHER_MS = 700;
+
+export interface SubscriptionPorts {
+  wanted: () => WantedStream[];
+  /** False on the server of release 0.1.0, which refuses to change a subscription. */
+  canChange: () => boolean;
+  /** Only a new subscription can carry what is wanted now. */
+  onOutgrown: () => void;
 }
 
-/** One other device's feed in a Janus room. */
+const named = ({ feed, kind }: WantedStream): object => ({ feed, mid: feedMidOf(kind) });
+
+/** The one connection on which everyone's media arrives from Janus. It makes one change at a time. */
 export class Subscription {
-  readonly feed: string;
   readonly scope = new Scope();
   readonly connection: RTCPeerConnection;
-  readonly #device: string;
   readonly #ports: LinkPorts;
-  readonly #kindOfMid = new Map<string, TrackKind>();
+  readonly #room: SubscriptionPorts;
+  readonly #lines: ReceivedLines;
+  readonly #pictures = new PictureRequests();
+  readonly #asked = new Map<string, { device: string; kinds: Set<TrackKind> }>();
+  readonly #offers: JanusMessage[] = [];
   #handle: RoomHandle | undefined;
-  #configured = '';
-  #isConfiguring = false;
+  #isBusy = false;
+  #gathering: 'no' | 'yes' | 'done' = 'no';
 
-  constructor(ports: LinkPorts, device: string, feed: string) {
-    this.feed = feed;
-    this.#device = device;
+  constructor(ports: LinkPorts, room: SubscriptionPorts) {
     this.#ports = ports;
+    this.#room = room;
     this.connection = createConnection(ports, this.scope);
     closeWhenBroken(this.connection, this.scope, patienceFor(2));
-    // Whatever Janus says about a stream, it is decrypted, and a wrong label only makes that fail.
-    this.connection.addEventListener('track', ({ receiver, track, transceiver }) => {
-      const kind =
-        track.kind === 'audio'
-          ? 'audio'
-          : this.#kindOfMid.get(transceiver.mid ?? '') === 'screen'
-            ? 'screen'
-            : 'video';
-      ports.frames.attach(receiver, { direction: 'receive', device, kind });
-      ports.onTrack(device, kind, track);
-    });
+    const deviceOf = (feed: string): string | undefined => this.#asked.get(feed)?.device;
+    this.#lines = new ReceivedLines(this.connection, ports.frames, this.scope, deviceOf);
   }
 
   async open(janus: JanusClient, privateId: number): Promise<void> {
-    // A feed's streams never change, so a new offer means that it has gone.
-    const handle = await janus.attach((event) =>
-      event.janus === 'hangup' || event.jsep ? this.scope.close() : undefined,
-    );
+    // Janus offers anew by itself when a feed goes.
+    const handle = await janus.attach((event) => {
+      if (event.janus === 'hangup') return this.scope.close();
+      if (event.jsep) this.#offers.push(event);
+      this.sync();
+    });
     this.scope.onClose(() => void handle.detach().catch(() => undefined));
+    const wanted = this.#room.wanted();
+    const urgent = wanted.filter(({ isUrgent }) => isUrgent);
     const joining = { request: 'join', ptype: 'subscriber', room: this.#ports.callId, private_id: privateId };
-    const { jsep, plugindata } = await handle.send({ ...joining, streams: [{ feed: this.feed }] });
-    if (jsep?.type !== 'offer') throw new Error('Janus sent no offer');
-    for (const { mid, feed_mid: position } of plugindata?.data.streams ?? []) {
-      const kind = TRACK_KINDS[Number(position)];
-      if (mid && kind) this.#kindOfMid.set(mid, kind);
-    }
-    await this.connection.setRemoteDescription(jsep);
-    await handle.send(
-      { request: 'start' },
-      { type: 'answer', sdp: await describeToJanus(this.connection, handle, this.scope) },
-    );
+    await this.#ask(handle, joining, urgent.length > 0 ? urgent : wanted);
     this.#handle = handle;
     this.sync();
   }
 
-  /** Asks Janus for only the pictures that are on screen, at the size that they are shown. */
+  tracksOf(feed: string): Tracks {
+    return this.#lines.tracksOf(feed);
+  }
+
   sync(): void {
-    const demand = this.#ports.demandOf(this.#device);
-    // With one viewer only the first layer is sent, and Janus would wait for another before it fell back.
-    const isLayered = this.#ports.peers().length > 1;
-    const streams = [...this.#kindOfMid].flatMap(([mid, kind]) =>
-      kind === 'audio'
-        ? []
-        : [
-            {
-              mid,
-              send: demand[kind] !== undefined,
-              substream: kind === 'video' ? (isLayered && demand.video === 'large' ? 2 : 0) : undefined,
-            },
-          ],
-    );
-    // One at a time: Janus hands requests to a pool of threads, so a later one can overtake an earlier one.
-    if (!this.#handle || this.#isConfiguring || JSON.stringify(streams) === this.#configured) return;
-    this.#configured = JSON.stringify(streams);
-    this.#isConfiguring = true;
-    this.#handle.send({ request: 'configure', streams }).then(
+    const change = this.#handle && !this.#isBusy && !this.scope.isClosed() && this.#nextChange(this.#handle);
+    if (!change) return;
+    this.#isBusy = true;
+    change().then(
       () => {
-        this.#isConfiguring = false;
+        this.#isBusy = false;
         this.sync();
       },
-      () => this.scope.close(),
+      (error: unknown) =>
+        error instanceof JanusError && error.code === REFUSED_BY_SERVER && this.#room.canChange()
+          ? this.#room.onOutgrown()
+          : this.scope.close(),
     );
+  }
+
+  #nextChange(handle: RoomHandle): (() => Promise<void>) | undefined {
+    const offer = this.#offers.shift();
+    if (offer) return () => this.#answer(handle, offer);
+    const pictures = this.#pictureChanges();
+    if (pictures.length > 0) return () => this.#pictures.send(handle, pictures);
+
+    const wanted = this.#room.wanted();
+    const missing = wanted.filter(({ feed, kind }) => !this.#asked.get(feed)?.kinds.has(kind));
+    if (!this.#room.canChange()) return missing.length > 0 ? () => this.#startOver() : undefined;
+    // By itself, so that the lines are idle for one offer before anyone else gets them.
+    const unwanted = [...this.#asked.keys()].filter((feed) => !wanted.some((each) => each.feed === feed));
+    if (unwanted.length > 0) return () => this.#unsubscribe(handle, unwanted);
+    const due = missing.filter(({ isUrgent }) => isUrgent || this.#gathering === 'done');
+    if (due.length > 0) return () => this.#subscribe(handle, due);
+    this.#gather(missing.length > 0);
+    return undefined;
+  }
+
+  #gather(isAnyMissing: boolean): void {
+    if (this.#gathering === 'yes') return;
+    this.#gathering = isAnyMissing ? 'yes' : 'no';
+    if (!isAnyMissing) return;
+    this.scope.after(GATHER_MS, () => {
+      this.#gathering = 'done';
+      this.sync();
+    });
+  }
+
+  #startOver(): Promise<void> {
+    return Promise.resolve().then(this.#room.onOutgrown);
+  }
+
+  async #answer(handle: RoomHandle, { jsep, plugindata }: JanusMessage): Promise<void> {
+    if (jsep?.type !== 'offer') throw new Error('Janus sent no offer');
+    const isFirst = !this.connection.remoteDescription;
+    const taken = this.#lines.take(jsep.sdp, plugindata?.data.streams ?? []);
+    // Before the answer, at which Janus would start to send every new picture.
+    const configured = this.#pictures.send(handle, this.#pictureChanges());
+    const described = taken.then(async () => {
+      if (isFirst) await describeToJanus(this.connection, handle, this.scope);
+      else await this.connection.setLocalDescription();
+    });
+    await Promise.all([described, configured]);
+    const started = handle.send(
+      { request: 'start' },
+      { type: 'answer', sdp: this.connection.localDescription?.sdp },
+    );
+    this.#ports.onChange();
+    await started;
+  }
+
+  #pictureChanges(): PictureChange[] {
+    const sizeOf = ({ feed, kind }: Line): 'small' | 'large' | undefined => {
+      const device = this.#asked.get(feed)?.device;
+      return device && kind !== 'audio' ? this.#ports.demandOf(device)[kind] : undefined;
+    };
+    return this.#pictures.changes(this.#lines.offered, sizeOf, this.#ports.peers().length > 1);
+  }
+
+  async #subscribe(handle: RoomHandle, streams: WantedStream[]): Promise<void> {
+    if (this.#gathering === 'done') this.#gathering = 'no';
+    try {
+      await this.#ask(handle, { request: 'subscribe' }, streams);
+    } catch (error) {
+      if (!(error instanceof JanusError && error.code === NO_SUCH_FEED)) throw error;
+      // Janus refuses all for one who has just left. The news of who that was is under way.
+      for (const { feed, kind } of streams) this.#asked.get(feed)?.kinds.delete(kind);
+      await new Promise<void>((resolve) => this.scope.after(GATHER_MS, resolve));
+    }
+  }
+
+  async #ask(handle: RoomHandle, request: object, wanted: WantedStream[]): Promise<void> {
+    const streams = wanted.slice(0, MAX_STREAMS_ASKED);
+    for (const { feed, device, kind } of streams)
+      this.#asked.set(feed, { device, kinds: new Set(this.#asked.get(feed)?.kinds).add(kind) });
+    this.#expectOffer(await handle.send({ ...request, streams: streams.map(named) }));
+  }
+
+  async #unsubscribe(handle: RoomHandle, feeds: string[]): Promise<void> {
+    for (const feed of feeds) this.#asked.delete(feed);
+    this.#expectOffer(
+      await handle.send({ request: 'unsubscribe', streams: feeds.map((feed) => ({ feed })) }),
+    );
+  }
+
+  /** There is none if nothing changed. While Janus waits for an answer, the offer comes later, as an event. */
+  #expectOffer(reply: JanusMessage): void {
+    if (reply.jsep) this.#offers.push(reply);
   }
 }

@@ -1,0 +1,37 @@
+import { SpeechGate } from '../../core/media/speech-gate.ts';
+import { PAUSE_LEVEL, pauseFrame, withLevel } from '../../core/media/voice-frame.ts';
+import type { EncodedFrame, VoiceMode } from './frame-protocol.ts';
+import { OpusMeter } from './opus-meter.ts';
+
+/**
+ * Which frames of the microphone are sent. The encoder runs on while muted, so that unmuting waits for nothing, and
+ * the timestamps tell receivers how long the gap was.
+ */
+export class OutgoingVoice {
+  #mode: VoiceMode = 'muted';
+  #changes = 0;
+
+  setMode(mode: VoiceMode): void {
+    this.#mode = mode;
+    this.#changes++;
+  }
+
+  /** One for each sender, since a frame can leave only through the sender that made it. */
+  chooser(): (frame: EncodedFrame) => Promise<EncodedFrame[]> {
+    const meter = new OpusMeter();
+    let gate = new SpeechGate<EncodedFrame>();
+    let changes = this.#changes;
+    return async (newest) => {
+      const level = this.#mode === 'gated' ? await meter.levelOf(newest.data) : undefined;
+      // What was held back before muting must not go out after it.
+      if (changes !== this.#changes) [gate, changes] = [new SpeechGate(), this.#changes];
+      if (this.#mode === 'muted') return [];
+      if (this.#mode === 'constant' || level === undefined) return [newest];
+      return gate.pass(newest, level).map(({ frame, level: own }) => {
+        const packet = own === PAUSE_LEVEL ? pauseFrame() : withLevel(new Uint8Array(frame.data), own);
+        frame.data = packet.buffer as ArrayBuffer;
+        return frame;
+      });
+    };
+  }
+}
