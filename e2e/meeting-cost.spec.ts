@@ -31,6 +31,22 @@ async function add(host: Phone, guest: Phone, handle: string) {
   await guest.button('Answer').click();
 }
 
+/** Returns a function that tells the window of seven more members, or that they have gone. */
+async function pretendCrowd(phone: Phone) {
+  const callId = (await stateOf(phone)).call.id;
+  return (event: 'peerKey' | 'peerGone') =>
+    phone.app.evaluate(
+      ({ webContents }, [event, callId]) => {
+        const key = { epoch: 0, secret: new Uint8Array(32) };
+        for (const digit of '1234567')
+          webContents
+            .getAllWebContents()[0]!
+            .send(`pinline:${event}`, { callId, device: digit.repeat(64), key });
+      },
+      [event, callId],
+    );
+}
+
 const expectToSee = (phone: Phone, handle: string) =>
   expect
     .poll(async () => sees(await measurePlayback(phone.page, playersOf(handle), 'both'), SIGNALS[handle]!))
@@ -52,9 +68,18 @@ test(
       await expect(tile(alice, 'carol')).toContainText('Muted');
       await expect(tile(alice, 'carol')).not.toContainText('Speaking');
       // Only bob's frames arrive: 20 ms at 32 kbit/s, the level, the first byte of the header, and the tag.
-      const { sizes, steps } = await nextFrames();
+      const { sizes, steps } = await nextFrames(40);
       expect([sizes, new Set(steps)]).toEqual([[80 + 4 + 1 + 16], new Set([960])]);
       await expect(tile(alice, 'bob')).toContainText('Speaking');
+    });
+
+    await test.step('in a large call the packets are longer', async () => {
+      const setCrowd = await pretendCrowd(bob);
+      await setCrowd('peerKey');
+      await expect.poll(async () => (await nextFrames(15)).sizes).toEqual([240 + 4 + 1 + 16]);
+      expect(new Set((await nextFrames(15)).steps)).toEqual(new Set([2880]));
+      await expectToHear(alice, 'bob');
+      await setCrowd('peerGone');
     });
 
     await test.step('silence is not sent, and is no lost connection', async () => {

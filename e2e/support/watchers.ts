@@ -134,16 +134,16 @@ export async function watchNonces(phone: Phone) {
       .map(({ keyId, counter }) => `${keyId}/${counter}`);
 }
 
-/** Returns a function that gives the sizes of the next 75 sound frames that reach the page, and the steps of their timestamps. */
+/** Returns a function that gives the sizes of the next sound frames that reach the page, and the steps of their timestamps. */
 export async function watchSoundFrames(phone: Phone) {
   const frames = await recordSoundFrames(phone);
-  return () =>
-    frames.evaluate(async (seen) => {
+  return (count = 75) =>
+    frames.evaluate(async (seen, count) => {
       seen.length = 0;
-      while (seen.length < 75) await new Promise((resolve) => setTimeout(resolve, 100));
+      while (seen.length < count) await new Promise((resolve) => setTimeout(resolve, 100));
       const steps = seen.slice(1).map(({ timestamp }, at) => timestamp - seen[at]!.timestamp);
       return { sizes: [...new Set(seen.map(({ size }) => size))], steps };
-    });
+    }, count);
 }
 
 /** As on a network without UDP: the page learns no UDP candidate, and tells of none. */

@@ -15,6 +15,9 @@ test.each(['\r\n', '\n'])(
       'a=rtpmap:13 CN/8000',
       'a=fmtp:111 cbr=0;usedtx=1',
       'a=rtcp-fb:111 transport-cc',
+      'a=ptime:120',
+      'a=maxptime:10',
+      'b=AS:8',
       ...VIDEO,
     ];
     expect(withConstantSpeech(hostile.join(end)).split('\r\n')).toEqual([
@@ -23,6 +26,7 @@ test.each(['\r\n', '\n'])(
       'a=extmap:4 urn:ietf:params:rtp-hdrext:sdes:mid',
       'a=rtpmap:111 opus/48000/2',
       'a=fmtp:111 minptime=10;useinbandfec=1;cbr=1;maxaveragebitrate=32000;usedtx=0',
+      'a=ptime:20',
       ...VIDEO,
     ]);
   },

@@ -1,16 +1,15 @@
 import { FULL_LEVEL, PAUSE_LEVEL } from './voice-frame.ts';
 
-// In frames of 20 ms.
-export const PRE_ROLL_FRAMES = 3;
+export const PRE_ROLL_MS = 60;
 /** Long enough to hide the gaps between words and phrases (RFC 6562, section 5). */
-export const OVERHANG_FRAMES = 50;
+export const OVERHANG_MS = 1000;
 /** An app of release 0.1.0 takes two seconds without a packet for a lost connection. */
-export const FRAMES_BETWEEN_PAUSES = 40;
+export const PAUSE_EVERY_MS = 800;
 
 const ABOVE_NOISE = 9;
 const LOWEST_THRESHOLD = FULL_LEVEL - 60;
 const HIGHEST_THRESHOLD = FULL_LEVEL - 42;
-const NOISE_RISE_PER_FRAME = 0.05;
+const NOISE_RISE_PER_MS = 0.0025;
 
 export interface LevelledFrame<Frame> {
   frame: Frame;
@@ -22,22 +21,35 @@ export interface LevelledFrame<Frame> {
 export class SpeechGate<Frame> {
   #held: LevelledFrame<Frame>[] = [];
   #noise = LOWEST_THRESHOLD - ABOVE_NOISE;
-  #sinceSpeech = OVERHANG_FRAMES + 1;
+  #isOpen = false;
+  #sinceSpeechMs = Infinity;
+  #sincePauseMs = Infinity;
 
-  /** What to send now, oldest first. */
-  pass(frame: Frame, level: number): LevelledFrame<Frame>[] {
-    this.#sinceSpeech = this.#isSpeech(level) ? 0 : this.#sinceSpeech + 1;
-    const closedFor = this.#sinceSpeech - OVERHANG_FRAMES - 1;
-    if (closedFor === 0) return [{ frame, level: PAUSE_LEVEL }];
-    this.#held.push({ frame, level });
-    // A word can start too softly to open the gate, so what came just before goes with it.
-    if (closedFor < 0) return this.#held.splice(0);
-    const oldest = this.#held.length > PRE_ROLL_FRAMES ? this.#held.shift() : undefined;
-    return oldest && closedFor % FRAMES_BETWEEN_PAUSES === 0 ? [{ ...oldest, level: PAUSE_LEVEL }] : [];
+  get isOpen(): boolean {
+    return this.#isOpen;
   }
 
-  #isSpeech(level: number): boolean {
-    const followed = Math.min(level, this.#noise + NOISE_RISE_PER_FRAME, HIGHEST_THRESHOLD - ABOVE_NOISE);
+  /** What to send now, oldest first. */
+  pass(frame: Frame, level: number, durationMs: number): LevelledFrame<Frame>[] {
+    const wasOpen = this.#isOpen;
+    this.#sinceSpeechMs = this.#isSpeech(level, durationMs) ? 0 : this.#sinceSpeechMs + durationMs;
+    this.#sincePauseMs += durationMs;
+    this.#isOpen = this.#sinceSpeechMs <= OVERHANG_MS;
+    this.#held.push({ frame, level });
+    // A word can start too softly to open the gate, so what came just before goes with it.
+    if (this.#isOpen) return this.#held.splice(0);
+    const [oldest] = wasOpen || this.#held.length * durationMs > PRE_ROLL_MS ? this.#held.splice(0, 1) : [];
+    if (!oldest || !(wasOpen || this.#sincePauseMs >= PAUSE_EVERY_MS)) return [];
+    this.#sincePauseMs = 0;
+    return [{ frame: oldest.frame, level: PAUSE_LEVEL }];
+  }
+
+  #isSpeech(level: number, durationMs: number): boolean {
+    const followed = Math.min(
+      level,
+      this.#noise + NOISE_RISE_PER_MS * durationMs,
+      HIGHEST_THRESHOLD - ABOVE_NOISE,
+    );
     this.#noise = Math.max(followed, LOWEST_THRESHOLD - ABOVE_NOISE);
     return level >= this.#noise + ABOVE_NOISE;
   }

@@ -1,6 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { FULL_LEVEL, levelIn, levelOfSamples, PAUSE_LEVEL, pauseFrame, withLevel } from './voice-frame.ts';
+import {
+  durationMsOf,
+  FULL_LEVEL,
+  levelIn,
+  levelOfSamples,
+  PAUSE_LEVEL,
+  pauseFrame,
+  withLevel,
+} from './voice-frame.ts';
 
 const bytes = (...parts: (number | number[])[]) => Uint8Array.from(parts.flat());
 const zeros = (length: number) => Array<number>(length).fill(0);
@@ -20,6 +28,11 @@ test.each([
 
 test('whatever a member sends, its level is in range or absent', () => {
   fc.assert(fc.property(fc.uint8Array(), (packet) => (levelIn(packet) ?? 0) <= FULL_LEVEL));
+});
+
+test('a packet says how long it is', () => {
+  const packets = [bytes(0x78, 7), bytes(0x58, 7), bytes(0x7b, 0xc3, 0, 1, 1, 7, 8, 9), pauseFrame()];
+  expect(packets.map(durationMsOf)).toEqual([20, 60, 60, 20]);
 });
 
 test('only the pause frame has the level of a pause', () => {

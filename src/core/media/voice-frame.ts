@@ -48,6 +48,13 @@ export function levelIn(packet: Uint8Array): number | undefined {
   return last && partsOf(packet).padding >= 2 ? Math.min(last - 1, FULL_LEVEL) : undefined;
 }
 
+/** RFC 6716, section 3.1. */
+export function durationMsOf(packet: Uint8Array): number {
+  const configuration = (packet[0] ?? 0) >> 3;
+  const choices = configuration < 12 ? [10, 20, 40, 60] : configuration < 16 ? [10, 20] : [2.5, 5, 10, 20];
+  return (choices[configuration % choices.length] ?? 0) * (partsOf(packet).count & 0x3f);
+}
+
 export const pauseFrame = (): Uint8Array => withLevel(OPUS_SILENCE, PAUSE_LEVEL);
 
 export function levelOfSamples(samples: Float32Array): number {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { PRE_ROLL_FRAMES } from './speech-gate.ts';
+import { PRE_ROLL_MS } from './speech-gate.ts';
 import { FULL_LEVEL, PAUSE_LEVEL } from './voice-frame.ts';
 import { LONGEST_WAIT_MS, MAX_VOICES, VoicePicker } from './voice-picker.ts';
 
@@ -8,6 +8,7 @@ const [QUIET, SOFT, LOUD] = [-70, -40, -15].map((decibels) => FULL_LEVEL + decib
   number,
   number,
 ];
+const PRE_ROLL_FRAMES = PRE_ROLL_MS / 20;
 type Script = (frame: number) => number | undefined;
 
 /** Each script gives the level of a device's frames, 20 ms apart. Returns the frames of each that were played. */

@@ -1,4 +1,4 @@
-import { PRE_ROLL_FRAMES } from './speech-gate.ts';
+import { PRE_ROLL_MS } from './speech-gate.ts';
 import { FULL_LEVEL, PAUSE_LEVEL } from './voice-frame.ts';
 
 export const MAX_VOICES = 4;
@@ -9,8 +9,9 @@ const SPEAKING_HOLD_MS = 700;
 // Someone who mutes, or loses the network, sends no pause frame.
 const GONE_AFTER_MS = 300;
 const SHORTEST_TURN_MS = 500;
+const JITTER_MS = 10;
 const LOUDER_BY = 6;
-const FADE_PER_FRAME = 0.5;
+const FADE_PER_MS = 0.025;
 
 interface Voice<Frame> {
   /** The peak level, fading, so that it bridges the gaps between syllables. */
@@ -20,7 +21,7 @@ interface Voice<Frame> {
   /** When it was let through, or when it began to wait. */
   since: number;
   isPlayed: boolean;
-  held: Frame[];
+  held: { frame: Frame; at: number }[];
 }
 
 /** Decides whose frames are decoded: the loudest few, with turns when more than those keep talking. */
@@ -35,13 +36,11 @@ export class VoicePicker<Frame> {
       return wasPlayed ? [frame] : [];
     }
     const voice = this.#hear(device, level, now);
-    voice.held.push(frame);
+    // Kept so that the word that wins a place is heard from its start.
+    voice.held = [...voice.held.filter(({ at }) => now - at <= PRE_ROLL_MS + JITTER_MS), { frame, at: now }];
     if (!voice.isPlayed && this.#makeRoomFor(voice, now))
       Object.assign(voice, { isPlayed: true, since: now });
-    if (voice.isPlayed) return voice.held.splice(0);
-    // Kept so that the word that wins a place is heard from its start.
-    if (voice.held.length > PRE_ROLL_FRAMES) voice.held.shift();
-    return [];
+    return voice.isPlayed ? voice.held.splice(0).map((held) => held.frame) : [];
   }
 
   /** Whether or not they are let through. */
@@ -61,7 +60,7 @@ export class VoicePicker<Frame> {
         : { loudness: level, lastFrameAt: now, spokeAt: -Infinity, since: now, isPlayed: false, held: [] };
     this.#voices.set(device, voice);
     if (!voice.isPlayed && !isSpeaking(voice, now)) voice.since = now;
-    voice.loudness = Math.max(level, voice.loudness - FADE_PER_FRAME);
+    voice.loudness = Math.max(level, voice.loudness - FADE_PER_MS * (now - voice.lastFrameAt));
     voice.lastFrameAt = now;
     if (level >= SPEAKING_LEVEL) voice.spokeAt = now;
     return voice;

@@ -17,7 +17,8 @@ export function CallSound({
 }): ReactNode {
   const { peers } = useObservable(media.state);
   return Object.entries(peers).map(
-    ([device, { tracks }]) =>
+    ([device, { tracks, needsPlayer }]) =>
+      needsPlayer &&
       tracks.audio && (
         <span
           key={device}

@@ -30,6 +30,8 @@ export type WorkerCommand =
   | ({ type: 'streams'; route: FrameRoute } & FrameStreams);
 
 export interface VoicesReport {
+  /** Devices from which any frame has come lately, if only one that stands for a pause. */
+  sending: string[];
   speaking: string[];
   /** Devices whose frames do not say how loud they are. */
   unlevelled: string[];

@@ -1,6 +1,5 @@
-import { FULL_LEVEL, levelOfSamples } from '../../core/media/voice-frame.ts';
+import { durationMsOf, FULL_LEVEL, levelOfSamples } from '../../core/media/voice-frame.ts';
 
-const FRAME_MICROSECONDS = 20_000;
 const PATIENCE_MS = 100;
 /** Loud enough to be sent and heard: a meter that fails must not silence anyone. */
 const UNKNOWN_LEVEL = FULL_LEVEL - 30;
@@ -8,20 +7,28 @@ const UNKNOWN_LEVEL = FULL_LEVEL - 30;
 /** Measures the microphone by decoding its frames again, which gives each frame its own level, with no audio graph. */
 export class OpusMeter {
   #decoder: AudioDecoder | undefined;
-  #settle: (level: number) => void = () => undefined;
-  #frames = 0;
+  #waiting: ((level: number) => void)[] = [];
+  #microseconds = 0;
+  #latest = UNKNOWN_LEVEL;
 
-  /** One frame at a time. */
-  levelOf(packet: ArrayBuffer): Promise<number> {
+  /** Of the last frame that was measured. */
+  get latest(): number {
+    return this.#latest;
+  }
+
+  measure(packet: ArrayBuffer): Promise<void> {
     return new Promise<number>((resolve) => {
+      const decoder = this.#openDecoder();
+      const timestamp = (this.#microseconds += 1000 * durationMsOf(new Uint8Array(packet)));
+      decoder.decode(new EncodedAudioChunk({ type: 'key', timestamp, data: packet }));
       const timer = setTimeout(() => resolve(UNKNOWN_LEVEL), PATIENCE_MS);
-      this.#settle = (level) => {
+      this.#waiting.push((level) => {
         clearTimeout(timer);
         resolve(level);
-      };
-      const timestamp = FRAME_MICROSECONDS * this.#frames++;
-      this.#openDecoder().decode(new EncodedAudioChunk({ type: 'key', timestamp, data: packet }));
-    }).catch(() => UNKNOWN_LEVEL);
+      });
+    })
+      .catch(() => UNKNOWN_LEVEL)
+      .then((level) => void (this.#latest = level));
   }
 
   /** An error closes a decoder, and so does Chromium when it has been idle. */
@@ -32,9 +39,9 @@ export class OpusMeter {
         const samples = new Float32Array(sound.numberOfFrames);
         sound.copyTo(samples, { planeIndex: 0, format: 'f32-planar' });
         sound.close();
-        this.#settle(levelOfSamples(samples));
+        this.#waiting.shift()?.(levelOfSamples(samples));
       },
-      error: () => this.#settle(UNKNOWN_LEVEL),
+      error: () => (this.#waiting = []),
     });
     this.#decoder.configure({ codec: 'opus', sampleRate: 48_000, numberOfChannels: 1 });
     return this.#decoder;

@@ -1,5 +1,5 @@
 import { SpeechGate } from '../../core/media/speech-gate.ts';
-import { PAUSE_LEVEL, pauseFrame, withLevel } from '../../core/media/voice-frame.ts';
+import { durationMsOf, PAUSE_LEVEL, pauseFrame, withLevel } from '../../core/media/voice-frame.ts';
 import type { EncodedFrame, VoiceMode } from './frame-protocol.ts';
 import { OpusMeter } from './opus-meter.ts';
 
@@ -22,16 +22,20 @@ export class OutgoingVoice {
     let gate = new SpeechGate<EncodedFrame>();
     let changes = this.#changes;
     return async (newest) => {
-      const level = this.#mode === 'gated' ? await meter.levelOf(newest.data) : undefined;
+      const measured = this.#mode === 'gated' ? meter.measure(newest.data) : undefined;
+      // Speech does not wait for the meter, and goes with the level of the frame before.
+      if (measured && !gate.isOpen) await measured;
       // What was held back before muting must not go out after it.
       if (changes !== this.#changes) [gate, changes] = [new SpeechGate(), this.#changes];
       if (this.#mode === 'muted') return [];
-      if (this.#mode === 'constant' || level === undefined) return [newest];
-      return gate.pass(newest, level).map(({ frame, level: own }) => {
-        const packet = own === PAUSE_LEVEL ? pauseFrame() : withLevel(new Uint8Array(frame.data), own);
-        frame.data = packet.buffer as ArrayBuffer;
-        return frame;
-      });
+      if (this.#mode === 'constant') return [newest];
+      return gate
+        .pass(newest, meter.latest, durationMsOf(new Uint8Array(newest.data)))
+        .map(({ frame, level }) => {
+          const packet = level === PAUSE_LEVEL ? pauseFrame() : withLevel(new Uint8Array(frame.data), level);
+          frame.data = packet.buffer as ArrayBuffer;
+          return frame;
+        });
     };
   }
 }

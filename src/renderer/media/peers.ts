@@ -9,17 +9,26 @@ import { Speakers } from './speakers.ts';
 const TICK_MS = 1000;
 // Statistics cost in proportion to the lines, and in a group they feed only the quality indicator.
 const TICKS_PER_SAMPLE_IN_A_GROUP = 4;
+const FEW_PLAYERS = 3;
 
 export interface PeerMedia {
   tracks: Tracks;
   undecryptable: Partial<Record<TrackKind, boolean>>;
   link: 'connecting' | 'connected' | 'reconnecting';
   isSpeaking: boolean;
+  /** False for the muted in a large call, since even a player with nothing to play has its cost. */
+  needsPlayer: boolean;
   /** Of the one connection that everyone's media arrives on. */
   quality?: LinkQuality;
 }
 
-const NEW_PEER: PeerMedia = { tracks: {}, undecryptable: {}, link: 'connecting', isSpeaking: false };
+const NEW_PEER: PeerMedia = {
+  tracks: {},
+  undecryptable: {},
+  link: 'connecting',
+  isSpeaking: false,
+  needsPlayer: true,
+};
 
 export interface PeersState {
   /** By device, for those who are expected or whose key has arrived. An entry is replaced only when it changes. */
@@ -45,7 +54,7 @@ export class Peers {
   readonly #speakers: Speakers;
   #expected: readonly string[] = [];
   #state: PeersState = { peers: {} };
-  #voices: VoicesReport = { speaking: [], unlevelled: [] };
+  #voices: VoicesReport = { sending: [], speaking: [], unlevelled: [] };
   #reception: Reception | undefined;
   #ticks = 0;
 
@@ -119,6 +128,10 @@ export class Peers {
       undecryptable: this.#undecryptable.get(device) ?? NEW_PEER.undecryptable,
       link: isConnected ? 'connected' : before.link === 'connecting' ? 'connecting' : 'reconnecting',
       isSpeaking: this.#withKey.size > 1 && isSpeaking,
+      needsPlayer:
+        this.#withKey.size <= FEW_PLAYERS ||
+        this.#ports.expectsSound(device) ||
+        this.#voices.sending.includes(device),
       quality: reception?.quality,
     };
     const fields = Object.keys(now) as (keyof PeerMedia)[];

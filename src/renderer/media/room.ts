@@ -1,8 +1,9 @@
-import { withConstantSpeech } from '../../core/call/speech-sdp.ts';
+import { packetMsFor, withConstantSpeech } from '../../core/call/speech-sdp.ts';
 import { feedMidOf, mediaTypeOf } from '../../core/media/offered-lines.ts';
 import { wantedStreams, type WantedStream } from '../../core/media/wanted-streams.ts';
 import type { JanusClient, JanusMessage, RoomHandle } from '../../core/protocol/janus-client.ts';
 import type { Scope } from '../../core/scope.ts';
+import { SerialQueue } from '../../core/serial-queue.ts';
 import { TRACK_KINDS, type TrackKind } from '../../core/sframe/media-frame.ts';
 import { describeToJanus } from './janus-negotiation.ts';
 import { createConnection, type Link, type LinkPorts, type Tracks } from './link.ts';
@@ -28,6 +29,8 @@ export class Room implements Link {
   readonly #scope: Scope;
   readonly #senders: Senders;
   readonly #feedOfDevice = new Map<string, { feed: string; kinds: TrackKind[] }>();
+  readonly #descriptions = new SerialQueue();
+  #answer: { sdp: string; packetMs: number } | undefined;
   #subscription: Subscription | undefined;
   #canChangeSubscription = true;
   #handle: RoomHandle | undefined;
@@ -51,10 +54,7 @@ export class Room implements Link {
       { type: 'offer', sdp, e2ee: true, rid_order: 'lmh' },
     );
     if (jsep?.type !== 'answer') throw new Error('Janus sent no answer');
-    await this.publisher.setRemoteDescription({
-      type: 'answer',
-      sdp: withStartRate(withConstantSpeech(jsep.sdp)),
-    });
+    await this.#takeAnswer(jsep.sdp);
     this.#handle = handle;
     this.sync();
   }
@@ -63,6 +63,7 @@ export class Room implements Link {
     if (this.#scope.isClosed()) return;
     const isLayered = this.#ports.peers().length > 1;
     if (this.#handle) this.#senders.sync(this.#ports.local(), isLayered).catch(() => this.#scope.close());
+    this.#descriptions.run(() => this.#fitPacketLength()).catch(() => this.#scope.close());
     if (this.#wanted().length === 0) this.#subscription?.scope.close();
     else (this.#subscription ?? this.#subscribe())?.sync();
   }
@@ -79,6 +80,23 @@ export class Room implements Link {
     const connection = this.#subscription?.connection;
     const isUp = [this.publisher, connection].every((each) => each?.connectionState === 'connected');
     return isUp && this.tracksOf(device).audio ? connection : undefined;
+  }
+
+  async #takeAnswer(sdp: string): Promise<void> {
+    const packetMs = packetMsFor(this.#ports.peers().length);
+    await this.publisher.setRemoteDescription({
+      type: 'answer',
+      sdp: withStartRate(withConstantSpeech(sdp, packetMs)),
+    });
+    this.#answer = { sdp, packetMs };
+  }
+
+  /** Only the encoder needs to know, so Janus's one answer is taken again. */
+  async #fitPacketLength(): Promise<void> {
+    const answer = this.#answer;
+    if (!answer || answer.packetMs === packetMsFor(this.#ports.peers().length)) return;
+    await this.publisher.setLocalDescription();
+    await this.#takeAnswer(answer.sdp);
   }
 
   #wanted(): WantedStream[] {
