@@ -1,7 +1,8 @@
 // What a call gives away, and to whom, once it has passed the gate.
 import { DAY_MS } from '../src/core/durations.ts';
 import { startLiar } from './hostile/liar.ts';
-import { watchSoundFrames } from './support/watchers.ts';
+import { sendPlainFrames } from './hostile/plain-frames.ts';
+import { recordConnections, watchSoundFrames } from './support/watchers.ts';
 import {
   answerSystemDialog,
   callStatus,
@@ -42,6 +43,26 @@ for (const route of ['through a Janus that asks otherwise', 'directly']) {
     }
   });
 }
+
+test('plain sound from a source that Janus did not name reaches no decoder', DISHONEST, async ({ world }) => {
+  const liar = await startLiar(world.opened, world.server);
+  liar.fromJanus = (text) => (text.includes('"offer"') ? text.replace(/a=ssrc:\d+/, 'a=ssrc:12345') : text);
+  const { alice, bob } = await world.pair();
+  await sendPlainFrames(bob);
+  const connections = await recordConnections(alice);
+  await alice.call('bob', 'Voice');
+  await bob.button('Answer').click();
+  const total = (type: string, counter: string) =>
+    connections.evaluate(
+      async ([, subscriber], [type, counter]) =>
+        [...((await subscriber?.getStats())?.values() ?? [])]
+          .filter((each) => each.type === type)
+          .reduce((sum, each) => sum + (each[counter!] ?? 0), 0),
+      [type, counter],
+    );
+  await expect.poll(() => total('transport', 'packetsReceived')).toBeGreaterThan(50);
+  expect(await total('inbound-rtp', 'totalAudioEnergy')).toBe(0);
+});
 
 test(
   'a known revocation stops a device that rings or is in a call, though the server then falls silent',

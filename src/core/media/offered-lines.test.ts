@@ -30,6 +30,7 @@ test.each<[string, ...Offer[]]>([
   ['keeps the sources of an idle line', ALICE, [`${IDLE}a=ssrc:10 cname:j\r\n`]],
   ['names no source', ['a=sendonly\r\n', 'alice']],
   ['adds a source', [`${sending(10)}a=ssrc:30 cname:j\r\n`, 'alice']],
+  ['adds one in another spelling', [`${sending(10)}a=ssrc:+30 cname:j\r\n`, 'alice']],
   ['names no feed', [sending(10)]],
   ['calls a picture sound', [sending(10), 'alice', '0']],
 ])('an offer that %s is refused', (_, ...offers) => {

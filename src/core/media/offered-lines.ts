@@ -19,14 +19,22 @@ export const feedMidOf = (kind: TrackKind): string => String(TRACK_KINDS.indexOf
 export const mediaTypeOf = (kind: TrackKind): string => (kind === 'audio' ? 'audio' : 'video');
 
 function sourcesIn(section: string): string[] {
-  return [...new Set([...section.matchAll(/^a=ssrc:(\d+)/gm)].map(([, id]) => String(Number(id))))];
+  const sources = (section.match(/^a=ssrc(?!-group:).*/gm) ?? []).map(
+    (line) => /^a=ssrc:([1-9]\d*) /.exec(line)?.[1] ?? '',
+  );
+  if (sources.includes('')) throw new Error('Janus names a source that Chromium might read otherwise');
+  return [...new Set(sources)];
 }
 
-/** One source, or one and its retransmissions. A further one would be received without the transform. */
+/** One source, or a picture's and its retransmissions. A further one would be received without the transform. */
 function isOneStream(section: string, sources: readonly string[]): boolean {
   const groups = section.match(/^a=ssrc-group:.*/gm) ?? [];
   if (sources.length === 1) return groups.length === 0;
-  return sources.length === 2 && groups.join() === `a=ssrc-group:FID ${sources.join(' ')}`;
+  return (
+    section.startsWith('m=video') &&
+    sources.length === 2 &&
+    groups.join() === `a=ssrc-group:FID ${sources.join(' ')}`
+  );
 }
 
 /**

@@ -11,8 +11,10 @@ export async function describeToJanus(
 ): Promise<string | undefined> {
   connection.addEventListener('icecandidate', ({ candidate }) => {
     if (isLoopback(candidate?.address ?? '')) return;
+    // Everything travels with the first line, whose mid Janus knows as 0.
+    const found = { candidate: candidate?.candidate, sdpMid: '0', sdpMLineIndex: 0 };
     // Janus learns an address from the first packet anyway, so a lost candidate costs nothing.
-    handle.trickle(candidate?.candidate ? candidate.toJSON() : { completed: true }).catch(() => undefined);
+    handle.trickle(found.candidate ? found : { completed: true }).catch(() => undefined);
   });
   await connection.setLocalDescription();
   closeWhenDemoted(connection, scope);

@@ -1,3 +1,5 @@
+import { toHex } from '../../core/bytes.ts';
+import { HiddenMids } from '../../core/media/hidden-mids.ts';
 import { OfferedLines, type Line, type StreamLabel } from '../../core/media/offered-lines.ts';
 import type { Scope } from '../../core/scope.ts';
 import type { FrameCrypto } from './frame-crypto.ts';
@@ -15,6 +17,7 @@ export class ReceivedLines {
   readonly #connection: RTCPeerConnection;
   readonly #frames: FrameCrypto;
   readonly #offered = new OfferedLines();
+  readonly #mids = new HiddenMids(toHex(crypto.getRandomValues(new Uint8Array(6))));
   readonly #byMid = new Map<string, ReceivedLine>();
 
   constructor(
@@ -26,11 +29,12 @@ export class ReceivedLines {
     this.#connection = connection;
     this.#frames = frames;
     // Whatever Janus says about a stream, it is decrypted, and a wrong label only makes that fail.
-    connection.addEventListener('track', ({ receiver, transceiver: { mid } }) => {
-      const line = this.#offered.lines.get(mid ?? '');
+    connection.addEventListener('track', ({ receiver, transceiver }) => {
+      const mid = this.#mids.reveal(transceiver.mid ?? '');
+      const line = this.#offered.lines.get(mid);
       const device = line && deviceOf(line.feed);
       frames.setSource(receiver, line && device ? { device, kind: line.kind } : undefined);
-      if (line && mid) this.#byMid.set(mid, { line, device, receiver });
+      if (line) this.#byMid.set(mid, { line, device, receiver });
     });
     scope.onClose(() => this.#release(() => true));
   }
@@ -40,6 +44,10 @@ export class ReceivedLines {
     return this.#offered.lines;
   }
 
+  get answer(): string {
+    return this.#mids.reveal(this.#connection.localDescription?.sdp ?? '');
+  }
+
   tracksOf(feed: string): Tracks {
     const own = [...this.#byMid.values()].filter(({ line, device }) => line.feed === feed && device);
     return Object.fromEntries(own.map(({ line, receiver }) => [line.kind, receiver.track]));
@@ -47,9 +55,10 @@ export class ReceivedLines {
 
   /** Throws at once for an offer that would reuse a line unsafely. */
   take(sdp: string, labels: readonly StreamLabel[]): Promise<void> {
+    const hidden = this.#mids.hide(sdp);
     this.#offered.follow(sdp, labels);
     this.#release((mid) => !this.#offered.lines.has(mid));
-    return this.#connection.setRemoteDescription({ type: 'offer', sdp });
+    return this.#connection.setRemoteDescription({ type: 'offer', sdp: hidden });
   }
 
   #release(isIdle: (mid: string) => boolean): void {

@@ -130,10 +130,7 @@ export class Subscription {
       else await this.connection.setLocalDescription();
     });
     await Promise.all([described, configured]);
-    const started = handle.send(
-      { request: 'start' },
-      { type: 'answer', sdp: this.connection.localDescription?.sdp },
-    );
+    const started = handle.send({ request: 'start' }, { type: 'answer', sdp: this.#lines.answer });
     this.#ports.onChange();
     await started;
   }
