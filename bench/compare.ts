@@ -8,7 +8,7 @@ import { CONTENDERS, launch, type Contender } from './contenders.ts';
 import { cpuOf, megabytesOf, press, within } from './instruments.ts';
 import { mouthToEar, probeMedia, timeInWorker } from './media-probes.ts';
 import { setStage, type Stage } from './stage.ts';
-import { median, rangeOf, rounded } from './statistics.ts';
+import { compared } from './statistics.ts';
 
 const ROUND_TRIP_MS = 50;
 // People take longer than this to answer.
@@ -81,17 +81,7 @@ function summarize(measure: string) {
   const [ours, baseline] = [samples.ours, samples.baseline].map((list) =>
     list.flatMap((each) => each[measure] ?? []),
   ) as [number[], number[]];
-  const comparison = baseline.length > 0 && {
-    baseline: rounded(median(baseline)),
-    ratio: rounded(median(ours) / median(baseline)),
-    baselineRange: rangeOf(baseline),
-  };
-  return {
-    ours: rounded(median(ours)),
-    ...comparison,
-    oursRange: rangeOf(ours),
-    unit: UNITS[measure] ?? 'ms',
-  };
+  return { ...compared(ours, baseline), unit: UNITS[measure] ?? 'ms' };
 }
 
 const results = Object.fromEntries(

@@ -18,6 +18,19 @@ export interface Contender {
   ring(stage: Stage, caller: Phone, callee: Phone): Promise<number | undefined>;
 }
 
+/** Returns what a plain client needs to enter it. */
+export async function createPlainRoom({ world: { server }, janusUrl: url }: Stage, options: object) {
+  const { apiSecret } = server.janusAccess;
+  const settings = readFileSync(join(server.paths.janus, 'janus.plugin.videoroom.jcfg'), 'utf8');
+  const adminKey = /admin_key = "(.*)"/.exec(settings)![1]!;
+  const room = randomId();
+  const codecs = { audiocodec: 'opus', videocodec: 'vp8', opus_fec: true };
+  await administer({ url, apiSecret, adminKey }, (handle) =>
+    handle.send({ request: 'create', room, admin_key: adminKey, ...codecs, ...options }),
+  );
+  return { server: url, apisecret: apiSecret, room };
+}
+
 export const CONTENDERS: Record<'ours' | 'baseline', Contender> = {
   ours: {
     usable: 'nav li button',
@@ -33,22 +46,10 @@ export const CONTENDERS: Record<'ours' | 'baseline', Contender> = {
   baseline: {
     script: join(import.meta.dirname, 'baseline', 'main.cjs'),
     usable: 'button',
-    async ring({ world: { server }, janusUrl: url }, caller, callee) {
-      const { apiSecret } = server.janusAccess;
-      const settings = readFileSync(join(server.paths.janus, 'janus.plugin.videoroom.jcfg'), 'utf8');
-      const adminKey = /admin_key = "(.*)"/.exec(settings)![1]!;
-      const room = randomId();
-      const codecs = { audiocodec: 'opus', videocodec: 'vp8', opus_fec: true };
-      await administer({ url, apiSecret, adminKey }, (handle) =>
-        handle.send({ request: 'create', room, admin_key: adminKey, notify_joining: true, ...codecs }),
-      );
+    async ring(stage, caller, callee) {
+      const way = await createPlainRoom(stage, { notify_joining: true });
       for (const phone of [caller, callee])
-        await phone.page.evaluate(prepareCall, {
-          server: url,
-          apisecret: apiSecret,
-          room,
-          isCaller: phone === caller,
-        });
+        await phone.page.evaluate(prepareCall, { ...way, isCaller: phone === caller });
       return undefined;
     },
   },

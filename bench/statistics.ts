@@ -7,3 +7,12 @@ export function median(values: number[]) {
 export const rounded = (value: number) => Number(value.toFixed(Math.abs(value) < 10 ? 2 : 0));
 
 export const rangeOf = (values: number[]) => [Math.min(...values), Math.max(...values)].map(rounded);
+
+export function compared(ours: number[], baseline: number[]) {
+  const comparison = baseline.length > 0 && {
+    baseline: rounded(median(baseline)),
+    ratio: rounded(median(ours) / median(baseline)),
+    baselineRange: rangeOf(baseline),
+  };
+  return { ours: rounded(median(ours)), ...comparison, oursRange: rangeOf(ours) };
+}

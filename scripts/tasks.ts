@@ -103,6 +103,7 @@ const TASKS: Record<string, Task> = {
   'bench-gate': (args) => playwright('bench', ['gate', ...args]),
   'bench-endurance': (args) => playwright('bench', ['endurance', ...args]),
   'bench-load': (args) => benchmark('bench/load.ts', args),
+  'bench-meeting': (args) => benchmark('bench/meeting.ts', args),
   bench: (args) => benchmark('bench/compare.ts', args),
   screenshots: (args) => playwright('screenshots', args),
   vectors: (args) =>
