@@ -20,10 +20,11 @@ export function diagnosticsOf({
   contacts,
   history,
   rooms,
+  roomPeople,
   settings,
   log,
 }: AppState): string {
-  const people = [...contacts, ...(screen.name === 'home' ? [screen] : [])];
+  const people = [...contacts, ...roomPeople, ...(screen.name === 'home' ? [screen] : [])];
   const names = [
     homedir(),
     ...people.flatMap(({ handle, displayName }) => [handle, displayName]),

@@ -22,6 +22,7 @@ const FIRST_STATE: Omit<AppState, 'appVersion'> = {
   otherCall: null,
   openedLink: null,
   rooms: [],
+  roomPeople: [],
   serverOffers: { rooms: false, guests: false },
   rejoin: null,
   visit: null,

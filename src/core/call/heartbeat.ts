@@ -15,16 +15,18 @@ export const TICK_MS = 1000;
 export const BEAT_MS = 4000;
 /** While people are still meeting each other, a difference needs no mending. */
 const SETTLED_AFTER_MS = 1500;
-const SHOW_DIFFERENCE_AFTER_MS = 10_000;
+const SHOW_DIFFERENCE_AFTER_BEATS = 3;
 
 type Beat = BodyOf<'beat'>;
 
 interface Pulse {
   dueAt: number;
   last?: Beat;
-  differsSince?: number;
+  /** How many of their beats in a row have differed, though nobody had just come or gone. */
+  differences: number;
   /** The hash of their checkpoint that was last found to agree with this device's. */
   agreedLog?: string;
+  profile?: number;
 }
 
 const digestOf = (text: string): string => toHex(sha256(utf8(text)).subarray(0, 16));
@@ -55,9 +57,8 @@ export class Heartbeat {
 
   /** Those who have for some time seen other people, or another record of the room. */
   get differing(): string[] {
-    const longAgo = this.#parts.ports.now() - SHOW_DIFFERENCE_AFTER_MS;
     return this.#parts.members.present
-      .filter((member) => (this.#pulses.get(member)?.differsSince ?? Infinity) <= longAgo)
+      .filter((member) => (this.#pulses.get(member)?.differences ?? 0) >= SHOW_DIFFERENCE_AFTER_BEATS)
       .map(({ handle }) => handle);
   }
 
@@ -98,6 +99,7 @@ export class Heartbeat {
   #pulseOf(member: Admitted): Pulse {
     // Spread over the seconds, so that a large call does not send them all at once.
     const pulse = this.#pulses.get(member) ?? {
+      differences: 0,
       dueAt:
         this.#parts.ports.now() +
         (Number.parseInt(member.stay.slice(0, 2), 16) % (BEAT_MS / TICK_MS)) * TICK_MS,
@@ -138,15 +140,17 @@ export class Heartbeat {
       post.confide(member, { type: 'records', chain: ports.room.chain() });
 
     const seesOthers = beat.who !== this.#whoIsPresent();
-    if (seesOthers && beat.isSettled && this.isSettled) arrivals.introduceAll(member);
-    if (seesOthers || room?.digest !== beat.room?.digest) pulse.differsSince ??= ports.now();
-    else pulse.differsSince = undefined;
+    if (!seesOthers && room?.digest === beat.room?.digest) pulse.differences = 0;
+    else if (beat.isSettled && this.isSettled) {
+      pulse.differences++;
+      if (seesOthers) arrivals.introduceAll(member);
+    }
   }
 
   async #compareLogs(member: Admitted, pulse: Pulse, { log, checkpoint, profile }: Beat): Promise<void> {
     const { members, ports } = this.#parts;
     if (!ports.gate || isGuestHandle(member.handle)) return;
-    ports.gate.hearOfProfile(profile);
+    if (profile !== pulse.profile) ports.gate.hearOfProfile((pulse.profile = profile));
     if (!checkpoint || log === pulse.agreedLog) return;
     const problem = await ports.gate.hear(checkpoint);
     if (!problem) pulse.agreedLog = log;

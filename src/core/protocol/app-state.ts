@@ -237,6 +237,8 @@ export interface AppState {
   notices: NoticeName[];
   linking: Linking | null;
   rooms: RoomView[];
+  /** The names that the server gives to the members of those rooms. */
+  roomPeople: { handle: string; displayName: string }[];
   serverOffers: { rooms: boolean; guests: boolean };
   rejoin: RejoinView | null;
   visit: VisitView | null;

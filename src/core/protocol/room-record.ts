@@ -72,8 +72,14 @@ export const mayFollow = (held: RoomRecord, next: RoomRecord): boolean =>
 export const belongsTo = (record: RoomRecord, handle: string): boolean =>
   !record.isClosed && record.members.includes(handle);
 
-export const digestOfRecord = (record: RoomRecord): string =>
-  toHex(sha256(utf8(JSON.stringify(record))).subarray(0, 16));
+// Every heartbeat names it.
+const digests = new WeakMap<RoomRecord, string>();
+
+export function digestOfRecord(record: RoomRecord): string {
+  const digest = digests.get(record) ?? toHex(sha256(utf8(JSON.stringify(record))).subarray(0, 16));
+  digests.set(record, digest);
+  return digest;
+}
 
 /** Keeps what a device that has missed some versions needs to follow the hosts from its own record to the newest. */
 export function extendChain(chain: readonly SignedRecord[], next: SignedRecord): SignedRecord[] {

@@ -3,10 +3,18 @@ import { z } from 'zod';
 import { utf8 } from '../bytes.ts';
 import { DAY_MS } from '../durations.ts';
 import { challengeSchema } from './api.ts';
-import { base64Schema, deviceIdSchema, memberAddressSchema, randomIdSchema } from './names.ts';
+import {
+  base64Schema,
+  deviceIdSchema,
+  handleSchema,
+  memberAddressSchema,
+  nameSchema,
+  randomIdSchema,
+} from './names.ts';
 import { recordChainSchema } from './room-record.ts';
 
 export const MAX_ROOMS_EACH = 200;
+export const MAX_PEOPLE_NAMED = 2000;
 export const MAX_WAITING_GUESTS = 8;
 export const MAX_LINKS_A_ROOM = 20;
 export const MAX_LINK_LIFETIME_MS = 30 * DAY_MS;
@@ -28,6 +36,8 @@ export const roomListSchema = z.object({
       }),
     )
     .max(MAX_ROOMS_EACH),
+  /** The names of the members, who need not be contacts. */
+  people: z.array(z.object({ handle: handleSchema, displayName: nameSchema })).max(MAX_PEOPLE_NAMED),
   /** False on a server without Janus. */
   allowsRooms: z.boolean(),
   allowsGuests: z.boolean(),

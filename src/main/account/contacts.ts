@@ -42,9 +42,10 @@ export class Contacts {
   }
 
   /** Undefined for someone whom the user has spoken to. Members of a group call need not be contacts. */
-  newcomer(handle: string): Newcomer | undefined {
-    if (!this.#newcomers.has(handle)) this.#newcomers.set(handle, this.#known.newcomer(handle, handle));
-    return this.#newcomers.get(handle);
+  newcomer(handle: string, name = handle): Newcomer | undefined {
+    const key = this.#newcomers.has(handle) ? handle : `${handle} ${name}`;
+    if (!this.#newcomers.has(key)) this.#newcomers.set(key, this.#known.newcomer(handle, name));
+    return this.#newcomers.get(key);
   }
 
   async noteSpokenTo(handles: readonly string[]): Promise<void> {

@@ -69,7 +69,7 @@ export function newAccountCall(services: CallServices, plan: AccountCallPlan, on
     room: plan.roomId === undefined ? undefined : rooms.portsFor(plan.roomId, plan.id),
     ring: ringer(services, plan.id, () => call.isFinished),
     newKeyPair: () => spareKeyPair.take(),
-    newcomer: (handle) => contacts.newcomer(handle),
+    newcomer: (handle) => contacts.newcomer(handle, rooms.nameOf(handle)),
     isOnline: (handle) => contacts.isOnline(handle),
     onChange() {
       rejoinOffer.follow(call);

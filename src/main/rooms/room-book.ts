@@ -47,6 +47,7 @@ export class RoomBook {
   readonly #records = new WeakMap<SignedRecord, RoomRecord | undefined>();
   readonly #present = new Map<string, readonly Address[]>();
   readonly #doubts = new Map<string, { view: RoomDoubt; name: string; keys?: ProvenKeys }>();
+  #people: RoomList['people'] = [];
   #offers = { rooms: false, guests: false };
 
   constructor(parts: RoomBookParts) {
@@ -66,6 +67,11 @@ export class RoomBook {
     return record;
   }
 
+  /** Only the server's word. */
+  nameOf(handle: string): string | undefined {
+    return this.#people.find((person) => person.handle === handle)?.displayName;
+  }
+
   hasMember(id: string, handle: string): boolean {
     const record = this.#held(id);
     return record !== undefined && belongsTo(record, handle);
@@ -83,6 +89,8 @@ export class RoomBook {
         throw error;
       });
       this.#offers = { rooms: list?.allowsRooms ?? false, guests: list?.allowsGuests ?? false };
+      this.#people = list?.people ?? [];
+      this.#parts.state.update({ roomPeople: this.#people });
       await this.#adopt(list?.rooms ?? []);
     });
   }

@@ -1,8 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { newExchangeKeyPair } from '../../core/call/key-exchange.ts';
 import { CallInbox } from '../../core/call/message.ts';
-import { ApiError } from '../../core/protocol/api.ts';
-import type { VisitView } from '../../core/protocol/app-state.ts';
+import type { Connection, Failure, VisitView } from '../../core/protocol/app-state.ts';
 import { ticketOf, type GuestLink } from '../../core/protocol/guest-link.ts';
 import type { Emit } from '../../core/protocol/ipc.ts';
 import { guestHandleOf } from '../../core/protocol/names.ts';
@@ -32,6 +31,10 @@ export interface VisitParts {
   state: StateStore;
   emit: Emit;
 }
+
+const isFinal = (failure: Failure): boolean =>
+  failure.kind === 'server' &&
+  ['guestsForbidden', 'invalidGuestLink', 'unauthorized', 'lobbyFull'].includes(failure.reason);
 
 /** Contacts nobody. */
 export const previewOf = ({
@@ -71,8 +74,7 @@ export class Visit {
     await api.token();
     if (this.#isClosed) throw new NotAllowed();
     const signaling = new Signaling(transport, api, this.#key.id, {
-      onConnection: ({ status }) =>
-        status === 'online' && this.#call?.isAnswered && this.#call.model.meeting.resync(),
+      onConnection: (connection) => this.#noteConnection(connection),
       onMessage: (message) => this.#receive(message, api),
     });
     const hosts = parseProfile(profile).hosts.map(({ host }) => host);
@@ -107,23 +109,30 @@ export class Visit {
       const callId = await new RoomsApi(line.api).door();
       if (this.#connections.isClosed() || this.#call?.wasAnswered === true || callId === this.#call?.id)
         return;
-      this.#giveUpKnocking();
+      this.#dropCall();
       if (callId) this.#knock(line, callId);
       else this.#show({ stage: 'waitingForHost' });
     } catch (error) {
       if (this.#call?.wasAnswered === true) return;
-      const isFinal =
-        error instanceof ApiError && error.reason !== 'rateLimited' && error.reason !== 'internal';
-      if (isFinal) this.#giveUpKnocking();
-      this.#show({
-        stage: isFinal ? 'refused' : this.#call ? 'inCall' : 'waitingForHost',
-        failure: failureOf(error),
-      });
-      if (isFinal) this.#connections.close();
+      const failure = failureOf(error);
+      if (isFinal(failure)) this.#giveUp(failure);
+      else this.#show({ stage: this.#call ? 'inCall' : 'waitingForHost', failure });
     }
   }
 
-  #giveUpKnocking(): void {
+  #noteConnection(connection: Connection): void {
+    if (connection.status === 'online' && this.#call?.isAnswered) this.#call.model.meeting.resync();
+    if (connection.status === 'failed' && isFinal(connection.failure)) this.#giveUp(connection.failure);
+  }
+
+  #giveUp(failure: Failure): void {
+    if (this.#connections.isClosed() || this.#call?.isFinished) return;
+    this.#dropCall();
+    this.#show({ stage: 'refused', failure });
+    this.#connections.close();
+  }
+
+  #dropCall(): void {
     const call = this.#call;
     this.#call = undefined;
     call?.dispatch({ type: 'hangUp' });

@@ -50,7 +50,7 @@ export function MemberTile({
   const isLarge = box.height >= 180;
   return (
     <Tile
-      person={personIn(app.contacts, member)}
+      person={personIn(app, member)}
       label={nameOf(member)}
       box={box}
       picture={

@@ -73,7 +73,7 @@ export function PeoplePanel({ call, meeting, app, peers }: PeoplePanelProps): Re
       member.isOutdated && text.meeting.olderApp,
     ];
     return (
-      <Row key={handle} person={personIn(app.contacts, member)} facts={facts} hand={placeOf(handle)}>
+      <Row key={handle} person={personIn(app, member)} facts={facts} hand={placeOf(handle)}>
         {newcomer?.resembles && <NewcomerBadge newcomer={newcomer} />}
         {isHost && status?.microphone && !member.isOutdated && (
           <IconButton

@@ -4,7 +4,7 @@ import type { ScreenSource } from '../../core/protocol/ipc.ts';
 import { text } from '../../core/text/en.ts';
 import { bridge } from '../bridge.ts';
 import { ContactList } from '../contacts/ContactList.tsx';
-import { contactFor } from '../contacts/person.ts';
+import { contactFor, memberFor } from '../contacts/person.ts';
 import { canBeCalled, usePeople } from '../contacts/use-people.ts';
 import { useRequest } from '../use-request.ts';
 import { Dialog } from '../widgets/Dialog.tsx';
@@ -52,7 +52,7 @@ export function PersonPicker({
   const room = app.rooms.find(({ id }) => id === call.room?.id);
   const candidates = room?.members
     .filter((handle) => handle !== call.meeting?.self)
-    .map((handle) => contactFor(people.all, handle));
+    .map((handle) => contactFor(people.all, memberFor(app, handle)));
   const available = (candidates ?? people.all).filter(
     (person) =>
       (room ? person.status !== 'blocked' : canBeCalled(person)) &&

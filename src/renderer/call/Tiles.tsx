@@ -73,8 +73,8 @@ export function Tiles({ call, app, media, state: { peers, speaker, local }, layo
     (layout === 'speaker' ? (members.find(({ device }) => device === speaker) ?? members[0]) : undefined);
   // In a corner only over a picture, whose name is in another. Anywhere else it could cover a handle.
   const isOwnInCorner =
-    !isMeeting && !featured && !isHeld && members.every((member) => isSending(member, 'video'));
-  const own: Slot[] = isMeeting || (local.video.track && !isOwnInCorner) ? [{ shows: 'video' }] : [];
+    members.length === 1 && !featured && !isHeld && members.every((member) => isSending(member, 'video'));
+  const own: Slot[] = !isOwnInCorner && (isMeeting || local.video.track) ? [{ shows: 'video' }] : [];
 
   const { width, height: fullHeight } = size ?? NO_SIZE;
   const sizeOfPage = (height: number): number =>

@@ -1,4 +1,4 @@
-import type { ContactView } from '../../core/protocol/app-state.ts';
+import type { AppState, ContactView } from '../../core/protocol/app-state.ts';
 import { matcherFor, searchTextOf } from '../../core/search.ts';
 import type { Person } from '../widgets/Avatar.tsx';
 
@@ -6,10 +6,13 @@ export const personFor = (contacts: readonly Person[], handle: string): Person =
   contacts.find((contact) => contact.handle === handle) ?? { handle, displayName: handle };
 
 /** Members of a room need not be contacts. */
-export const contactFor = (contacts: readonly ContactView[], handle: string): ContactView =>
+export const memberFor = ({ contacts, roomPeople }: AppState, handle: string): Person =>
+  contacts.find((contact) => contact.handle === handle) ?? personFor(roomPeople, handle);
+
+export const contactFor = (contacts: readonly ContactView[], { handle, displayName }: Person): ContactView =>
   contacts.find((contact) => contact.handle === handle) ?? {
     handle,
-    displayName: handle,
+    displayName,
     status: 'listed',
     trustedDevices: 0,
     isVerified: false,

@@ -2,7 +2,7 @@ import { useState, type ReactNode } from 'react';
 import type { AppState, RoomView } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { KeysChanged } from '../call/GateDialogs.tsx';
-import { personFor } from '../contacts/person.ts';
+import { memberFor } from '../contacts/person.ts';
 import type { Self } from '../home/Home.tsx';
 import { useRequest } from '../use-request.ts';
 import { Avatar } from '../widgets/Avatar.tsx';
@@ -71,6 +71,7 @@ export function RoomPane({ state, self, room }: { state: AppState; self: Self; r
             {text.rooms.joinAndRing}
           </button>
         )}
+        {isHost && <button onClick={() => setDialog('edit')}>{text.rooms.edit}</button>}
       </div>
       {isBusy(state) && state.call?.room?.id !== roomId && <small>{text.rooms.busy}</small>}
       <FailureNote failure={failure} />
@@ -80,10 +81,11 @@ export function RoomPane({ state, self, room }: { state: AppState; self: Self; r
           <JoinOptions settings={state.settings} camera={camera} />
         </>
       )}
+      {isHost && <GuestLinks room={room} areAllowed={state.serverOffers.guests} />}
       {members.length > 0 && <h2>{text.rooms.members(members.length)}</h2>}
       <ul className="card">
         {members.map((handle) => {
-          const person = handle === self.handle ? self : personFor(state.contacts, handle);
+          const person = handle === self.handle ? self : memberFor(state, handle);
           return (
             <li key={handle} className="member">
               <Avatar person={person} />
@@ -98,15 +100,11 @@ export function RoomPane({ state, self, room }: { state: AppState; self: Self; r
         })}
       </ul>
       {isHost && (
-        <>
-          <div className="actions">
-            <button onClick={() => setDialog('edit')}>{text.rooms.edit}</button>
-            <button className="quiet" onClick={() => setDialog('close')}>
-              {text.rooms.close}
-            </button>
-          </div>
-          <GuestLinks room={room} areAllowed={state.serverOffers.guests} />
-        </>
+        <div className="actions">
+          <button className="quiet" onClick={() => setDialog('close')}>
+            {text.rooms.close}
+          </button>
+        </div>
       )}
       {dialog === 'edit' && (
         <RoomEditor state={state} self={self} room={room} onClose={() => setDialog(undefined)} />

@@ -21,7 +21,7 @@ export function VisitScreen({ state, visit }: { state: AppState; visit: VisitVie
           <CallScreen
             key={call.id}
             call={call}
-            app={{ ...state, contacts: [], online: [] }}
+            app={{ ...state, contacts: [], roomPeople: [], online: [] }}
             isHidden={false}
           />
           <GateDialogs call={call} />

@@ -9,7 +9,7 @@ import { allowsGuests } from '../directory.ts';
 import { announceWhoIsIn, leave } from '../membership.ts';
 import type { Services } from '../services.ts';
 import { enterRoom, presentIn } from '../store/call-presence.ts';
-import { roomsOf, saveRoom } from '../store/rooms.ts';
+import { peopleInRoomsOf, roomsOf, saveRoom } from '../store/rooms.ts';
 import { callerOf, perMinute } from './access.ts';
 
 export function roomRoutes(app: FastifyInstance, services: Services): void {
@@ -26,6 +26,7 @@ export function roomRoutes(app: FastifyInstance, services: Services): void {
     }));
     return {
       rooms: await Promise.all(rooms),
+      people: await peopleInRoomsOf(db, callerOf(request).handle),
       allowsRooms: services.rooms !== undefined,
       allowsGuests: allowsGuests(directory),
     };

@@ -8,7 +8,7 @@ import {
   type RoomRecord,
   type SignedRecord,
 } from '../../core/protocol/room-record.ts';
-import { MAX_ROOMS_EACH } from '../../core/protocol/rooms.ts';
+import { MAX_PEOPLE_NAMED, MAX_ROOMS_EACH } from '../../core/protocol/rooms.ts';
 import { requireAccount } from './accounts.ts';
 import { statusBetween } from './contacts.ts';
 import type { Database, Tables } from './schema.ts';
@@ -65,6 +65,20 @@ export async function roomsOf(
     needsSigning: revoked_index !== null,
   }));
 }
+
+export const peopleInRoomsOf = (
+  db: Database,
+  handle: string,
+): Promise<{ handle: string; displayName: string }[]> =>
+  db
+    .selectFrom('room_members as own')
+    .innerJoin('room_members as other', 'other.room_id', 'own.room_id')
+    .innerJoin('accounts', 'accounts.handle', 'other.handle')
+    .select(['accounts.handle', 'display_name as displayName'])
+    .distinct()
+    .where('own.handle', '=', handle)
+    .limit(MAX_PEOPLE_NAMED)
+    .execute();
 
 async function requireSpaceToHost(db: Database, handle: string): Promise<void> {
   const hosted = await db
