@@ -56,6 +56,7 @@ test(
     const devices = await handleDevices(alice);
     await connectCall(alice, bob, 'bob', 'Voice');
     await alice.button('Mute').click();
+    await alice.button('Show sidebar').click();
     await alice.button('Settings').click();
     await alice.page.getByLabel('Microphone', { exact: true }).selectOption('Fake Audio Input 2');
     await alice.page.getByLabel('Speaker', { exact: true }).selectOption('Fake Audio Output 1');

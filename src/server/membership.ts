@@ -39,7 +39,11 @@ export const onLeaving = (
 
 /** Someone who is rung has a place in the call while it rings, and keeps it only by answering. */
 export async function trackMembership(parts: Parts, { callId, from, to, body }: Routing): Promise<void> {
-  if (body.type === 'accept') return noteAnswer(parts.db, callId, from.handle);
+  if (body.type === 'accept') {
+    // Another of their devices may have been here, and been killed.
+    await noteAbsent(parts.db, callId, from.handle);
+    return noteAnswer(parts.db, callId, from.handle);
+  }
   if (body.type !== 'end' || body.reason === 'answeredElsewhere') return;
   const members = await everInCall(parts.db, callId);
   const [sender, addressee] = [from, to].map(({ handle }) =>

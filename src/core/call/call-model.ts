@@ -161,11 +161,11 @@ export class CallModel {
     if (carriesMedia(this.#phase)) this.meeting.seek(present);
   }
 
-  /** A person is in a call on one device, and the latest counts. */
+  /** A person is in a room on one device, and the latest counts. Anywhere else, whoever rang them picks the device. */
   leaveIfMoved(present: readonly Address[]): void {
     const { self } = this.#parts.ports;
     const hasMoved = present.some(({ handle, device }) => handle === self.handle && device !== self.device);
-    if (hasMoved && carriesMedia(this.#phase)) this.#leave('answeredElsewhere');
+    if (hasMoved && this.#parts.roomId && carriesMedia(this.#phase)) this.#leave('answeredElsewhere');
   }
 
   /** The log, the room's record or the list of blocked people has changed. */

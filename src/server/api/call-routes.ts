@@ -56,7 +56,7 @@ export function callRoutes(app: FastifyInstance, { db, bus, rooms, directory }: 
       throw new ApiError('notFound', 'this meeting is over');
     const before = await presentIn(db, callId);
     const own = before.find(({ handle }) => handle === caller.handle);
-    if (own && own.device !== caller.device) return { present: before };
+    if (roomId && own && own.device !== caller.device) return { present: before };
     await notePresent(db, callId, caller);
     if (isGuestHandle(caller.handle)) await changeGuest(db, caller.handle, { seen_at: Date.now() });
     if (!own) await announceWhoIsIn({ db, bus }, callId);
@@ -80,7 +80,7 @@ export function callRoutes(app: FastifyInstance, { db, bus, rooms, directory }: 
     const hasMoved = (await presentIn(db, callId)).some(
       (each) => each.handle === handle && each.device !== device,
     );
-    if (!hasMoved) await leave({ db, bus }, callId, handle);
+    if (!hasMoved || !(await roomOfCall(db, callId))) await leave({ db, bus }, callId, handle);
     return {};
   });
 }
