@@ -86,6 +86,7 @@ test(
     const held: (() => void)[] = [];
     liar.forward = (text, send) =>
       text.includes('"send":false,"substream"') ? void held.push(send) : send();
+    await bob.button('Show sidebar').click();
     await bob.button('Settings').click();
     await expect.poll(() => held).toHaveLength(1);
     await bob.button('Back to the call').click();

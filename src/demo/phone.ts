@@ -65,7 +65,7 @@ export class Phone implements AsyncDisposable {
   }
 
   async waitUntilOnline(): Promise<void> {
-    await this.page.getByText('Connected', { exact: true }).waitFor();
+    await this.page.getByText('Connected', { exact: true }).waitFor({ state: 'attached' });
   }
 
   async requestContact(handle: string): Promise<void> {
