@@ -4,8 +4,8 @@ import { parseArgs } from 'node:util';
 import { CONTENDERS, launch } from './contenders.ts';
 import { cpuOf, press, within } from './instruments.ts';
 import { MEMBERS } from './meeting/cast.ts';
-import { plainRoom, type FilledRoom } from './meeting/rooms.ts';
-import { requireAllVoices, watchForVoices } from './meeting/voice-probe.ts';
+import { plainRoom, standingRoom, type FilledRoom } from './meeting/rooms.ts';
+import { requireAllVoices, watchForVoices, watchSoundLines } from './meeting/voice-probe.ts';
 import { setStage, type Stage } from './stage.ts';
 import { compared } from './statistics.ts';
 
@@ -22,14 +22,12 @@ type Sample = Record<keyof typeof UNITS, number>;
 async function sample(stage: Stage, name: Name, room: FilledRoom): Promise<Sample> {
   await using phone = await launch(stage, CONTENDERS[name], 'alice');
   const allHeardAt = await watchForVoices(phone);
-  await room.approach(phone);
+  const untilEveryoneIsReceived = await watchSoundLines(phone);
+  const button = await room.approach(phone);
   await delay(SETTLE_MS);
-  const pressed = await press(phone, 'Join');
+  const pressed = await press(phone, button);
   const joinToAudio = (await allHeardAt()) - pressed;
-  await phone.page.waitForFunction(
-    (others) => document.querySelectorAll('[data-handle] audio').length === others,
-    MEMBERS - 1,
-  );
+  await untilEveryoneIsReceived();
   await requireAllVoices(phone);
   await press(phone, 'Mute');
   await delay(SETTLE_MS);
@@ -43,7 +41,10 @@ const samples: Record<Name, Sample[]> = { ours: [], baseline: [] };
 {
   await using stage = await setStage();
   // One room at a time, so that neither is measured under the load of the other.
-  for (const [name, fill] of [['baseline', plainRoom]] as const) {
+  for (const [name, fill] of [
+    ['baseline', plainRoom],
+    ['ours', standingRoom],
+  ] as const) {
     console.error(`Filling the room for ${name}…`);
     await using opened = new AsyncDisposableStack();
     const room = await within(180, fill(stage, opened));

@@ -41,7 +41,8 @@ export async function setStage(roundTripMs = 0) {
   world.keyring = opened.use(await PrivateKeyring.start(join(world.dir, 'keyring')));
   // The baseline reaches Janus directly, so the tests' wire must not stand between Pinline and its server.
   const server = (world.server = Object.assign(new TestServer(), { dir: join(world.dir, 'server') }));
-  await initServer({ dir: server.dir, host: HOST, port: await freeLoopbackPort() });
+  server.port = await freeLoopbackPort();
+  server.made = await initServer({ dir: server.dir, host: HOST, port: server.port });
   server.editConfig({ listen: { address: '127.0.0.1' }, directory: false });
   if (roundTripMs) await delayPackets(world, roundTripMs);
   opened.defer(() => server.stop());

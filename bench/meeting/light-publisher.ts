@@ -2,6 +2,7 @@
 import { randomInt } from 'node:crypto';
 import { Audio, PeerConnection, Video } from 'node-datachannel';
 import type { JanusClient } from '../../src/core/protocol/janus-client.ts';
+import { withoutAddresses } from '../../src/core/tunnel/ice.ts';
 import { SAMPLE_RATE } from './recordings.ts';
 
 const [OPUS, VP8] = [111, 96];
@@ -25,10 +26,11 @@ export async function publish(janus: JanusClient, room: string, like: 'app' | 'p
 
   const handle = await janus.attach();
   await handle.send({ request: 'join', ptype: 'publisher', room, display });
-  const offer = { type: 'offer', sdp: connection.localDescription()!.sdp, e2ee: like === 'app' };
+  // With no address to try, Janus cannot start the handshake before its answer has been taken.
+  const sdp = withoutAddresses(connection.localDescription()!.sdp);
+  const offer = { type: 'offer', sdp, e2ee: like === 'app' };
   const { jsep } = await handle.send({ request: 'publish' }, offer);
   connection.setRemoteDescription(jsep!.sdp, 'answer');
-  await handle.trickle({ completed: true });
   await opened;
 
   let sequence = 0;

@@ -1,6 +1,7 @@
+import { recordConnections } from '../../e2e/support/watchers.ts';
 import { hears, measurePlayback, playersOf } from '../../src/demo/measure.ts';
 import type { Phone } from '../../src/demo/phone.ts';
-import { VOICES } from './cast.ts';
+import { MEMBERS, VOICES } from './cast.ts';
 
 /** Use before joining. Returns a function that gives the time by which a player had sound of each voice. */
 export async function watchForVoices({ page }: Phone) {
@@ -39,6 +40,24 @@ export async function watchForVoices({ page }: Phone) {
     return { times: Promise.all(times) };
   }, Object.keys(VOICES));
   return async () => Math.max(...(await probe.evaluate(({ times }) => times)));
+}
+
+/** Use before joining. Returns a function that waits until the app could hear any member, on its two connections. */
+export async function watchSoundLines(phone: Phone) {
+  const connections = await recordConnections(phone);
+  return () =>
+    phone.page.waitForFunction(
+      ([made, others]) =>
+        made.length === 2 &&
+        made
+          .flatMap((connection) => connection.getTransceivers())
+          .filter(
+            ({ currentDirection, receiver }) =>
+              currentDirection === 'recvonly' && receiver.track.kind === 'audio',
+          ).length === others,
+      [connections, MEMBERS - 1] as const,
+      { polling: 200 },
+    );
 }
 
 export async function requireAllVoices({ page }: Phone) {
