@@ -35,7 +35,7 @@ export async function publish(janus: JanusClient, room: string, like: 'app' | 'p
 
   let sequence = 0;
   return (atMs: number, packet: Uint8Array) => {
-    if (connection.state() !== 'connected') throw new Error('a light member lost its connection to Janus');
+    if (connection.state() !== 'connected') return;
     const header = Buffer.from([0x80, OPUS, ...Array(10).fill(0)]);
     header.writeUInt16BE(sequence++ & 0xffff, 2);
     header.writeUInt32BE((atMs * (SAMPLE_RATE / 1000)) >>> 0, 4);

@@ -21,6 +21,9 @@ const DECODE_MS = 40;
 // The key changes whenever someone joins, and a key frame is as large as dozens of others.
 const KEY_FRAME_PAUSE_MS = 1000;
 
+/** Its parser is a fifth of the page's code. */
+export const loadJanusLink = (): Promise<typeof import('./janus-link.ts')> => import('./janus-link.ts');
+
 export interface MediaState extends PeersState {
   /** The camera and the call's screen leave the processor to the sound for a moment after the answer. */
   isUnderWay: boolean;
@@ -183,8 +186,7 @@ export class CallMedia {
   }
 
   async #connect(plan: MediaPlan): Promise<void> {
-    // Its parser is a fifth of the page's code.
-    const { JanusLink } = await import('./janus-link.ts');
+    const { JanusLink } = await loadJanusLink();
     if (this.#link ?? this.#scope.isClosed()) return;
     let current = plan;
     const renewPlan = (): void => {

@@ -5,6 +5,10 @@ import type { Scope } from '../../core/scope.ts';
 import type { FrameCrypto } from './frame-crypto.ts';
 import type { Tracks } from './link.ts';
 
+/** Chromium would start before Janus counts ICE as done, and then wait ever longer to try again. */
+const withJanusStartingHandshake = (offer: string): string =>
+  offer.replaceAll('a=setup:actpass', 'a=setup:active');
+
 interface ReceivedLine {
   line: Line;
   /** Undefined for a feed that is no longer wanted. */
@@ -58,7 +62,7 @@ export class ReceivedLines {
     const hidden = this.#mids.hide(sdp);
     this.#offered.follow(sdp, labels);
     this.#release((mid) => !this.#offered.lines.has(mid));
-    return this.#connection.setRemoteDescription({ type: 'offer', sdp: hidden });
+    return this.#connection.setRemoteDescription({ type: 'offer', sdp: withJanusStartingHandshake(hidden) });
   }
 
   #release(isIdle: (mid: string) => boolean): void {
