@@ -18,15 +18,23 @@ export const megabytesOf = async (phone: Phone) => sum((await pidsOf(phone)).map
 /** In percent of one core, for each app. */
 export async function cpuOf(phones: Phone[], seconds: number) {
   const pids = (await Promise.all(phones.map(pidsOf))).flat();
-  const userAndSystem = (pid: number) =>
-    readFileSync(`/proc/${pid}/stat`, 'utf8')
-      .replace(/^.*\) /s, '')
-      .split(' ')
-      .slice(11, 13);
-  const ticks = () => sum(pids.flatMap(userAndSystem).map(Number));
-  const [before, started] = [ticks(), performance.now()];
+  const ticksOf = (pid: number) => {
+    try {
+      return sum(
+        readFileSync(`/proc/${pid}/stat`, 'utf8')
+          .replace(/^.*\) /s, '')
+          .split(' ')
+          .slice(11, 13)
+          .map(Number),
+      );
+    } catch {
+      // Chromium ends a service that has been idle.
+      return NaN;
+    }
+  };
+  const [before, started] = [pids.map(ticksOf), performance.now()];
   await delay(seconds * 1000);
-  const used = (ticks() - before) / TICKS_PER_SECOND;
+  const used = sum(pids.map((pid, at) => ticksOf(pid) - before[at]! || 0)) / TICKS_PER_SECOND;
   return (100 * used) / ((performance.now() - started) / 1000) / phones.length;
 }
 
