@@ -26,7 +26,11 @@ export default defineConfig(({ mode: channel }) => {
       },
     },
     preload: {
-      build: { target: 'node18', outDir: `${out}/preload`, rolldownOptions: { output } },
+      build: {
+        target: 'node18',
+        outDir: `${out}/preload`,
+        rolldownOptions: { input: ['src/preload/index.ts', 'src/preload/mini.ts'], output },
+      },
     },
     renderer: {
       plugins: [react()],
@@ -36,6 +40,7 @@ export default defineConfig(({ mode: channel }) => {
         minify: true,
         assetsInlineLimit: 0,
         modulePreload: false,
+        rolldownOptions: { input: ['src/renderer/index.html', 'src/renderer/mini.html'] },
       },
     },
   };

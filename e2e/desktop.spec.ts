@@ -78,7 +78,7 @@ test('every screen passes axe in light and dark, and a call needs only the keybo
   await expect(bob.page.getByText('Call ended')).toBeVisible();
 });
 
-test('links, one instance, the tray, notifications, staying awake and start at login', async ({ world }) => {
+test('links, one instance, staying awake and start at login', async ({ world }) => {
   await world.server.start();
   const [alice, bob] = await Promise.all([world.launch('alice'), world.enrol('bob')]);
   const link = await world.server.invite();
@@ -95,29 +95,15 @@ test('links, one instance, the tray, notifications, staying awake and start at l
   await viaBridge(alice, 'settings.change', { startAtLogin: false });
   expect(existsSync(autostart)).toBe(false);
 
-  // There is no notification daemon or power manager on a test display, so the calls to them are recorded.
-  const desktop = await alice.app.evaluateHandle(({ BrowserWindow, Notification, powerSaveBlocker }) => {
-    const window = BrowserWindow.getAllWindows()[0]!;
-    const shown: string[] = [];
-    Notification.isSupported = () => true;
-    Notification.prototype.show = function () {
-      shown.push(`${this.title} ${this.body}`);
-    };
-    window.close();
-    return () => ({
-      shown,
-      isVisible: window.isVisible(),
-      isAwake: [0, 1, 2].some((id) => powerSaveBlocker.isStarted(id)),
-    });
-  });
-  const seen = () => desktop.evaluate((read) => read());
-  await expect.poll(seen).toEqual({ shown: [], isVisible: false, isAwake: false });
+  const isAwake = () =>
+    alice.app.evaluate(({ powerSaveBlocker }) => [0, 1, 2].some((id) => powerSaveBlocker.isStarted(id)));
   await bob.call('alice', 'Voice');
-  await expect.poll(seen).toEqual({ shown: ['Incoming voice call @bob'], isVisible: true, isAwake: false });
+  await expect(alice.button('Answer')).toBeVisible();
+  expect(await isAwake()).toBe(false);
   await alice.button('Answer').click();
-  await expect.poll(seen).toMatchObject({ isAwake: true });
+  await expect.poll(isAwake).toBe(true);
   await alice.button('Hang up').click();
-  await expect.poll(seen).toMatchObject({ isAwake: false });
+  await expect.poll(isAwake).toBe(false);
 });
 
 test('the device test asks outside the window, shows a level, and lets go', async ({ world }) => {

@@ -24,6 +24,7 @@ const FOR_TESTS = [
     'nats-server',
     'socat',
   ],
+  ...['openbox', 'dunst', 'xdotool', 'pulseaudio', 'pulseaudio-utils', 'pocketsphinx-testdata'],
   ...['nginx', 'libnginx-mod-stream'],
   // What the test deb depends on: it is installed where there is no network.
   ...['libnotify4', 'xdg-utils', 'libglib2.0-bin'],

@@ -100,6 +100,7 @@ const TASKS: Record<string, Task> = {
   'bench-log': (args) => playwright('bench', ['log-reading', ...args]),
   'bench-recovery': (args) => playwright('bench', ['recovery', ...args]),
   'bench-tunnel': (args) => playwright('bench', ['tunnel', ...args]),
+  'bench-noise': (args) => playwright('bench', ['noise', ...args]),
   'bench-gate': (args) => playwright('bench', ['gate', ...args]),
   'bench-endurance': (args) => playwright('bench', ['endurance', ...args]),
   'bench-load': (args) => benchmark('bench/load.ts', args),

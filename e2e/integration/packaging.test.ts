@@ -19,3 +19,9 @@ test.each(['production', 'qa'] as const)(
     await expect(validate({ ...config, mac: { hardened: true } })).rejects.toThrow('configuration.mac');
   },
 );
+
+test('no installer starts without the sandbox, and macOS is told why the local network is needed', () => {
+  const { linux, mac } = builderConfig('production', '45.0.0');
+  expect(linux?.target).toEqual(['deb']);
+  expect(mac?.extendInfo).toHaveProperty('NSLocalNetworkUsageDescription');
+});

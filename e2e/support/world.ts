@@ -33,6 +33,8 @@ const FRUGAL_SWITCHES = ['--force-device-scale-factor=0.5', '--audio-buffer-size
 
 type Extra = Partial<Pick<LaunchOptions, 'env' | 'switches' | 'channel' | 'script'>> & {
   camera?: Partial<Camera>;
+  /** With the sound server that `env` names, in place of synthetic devices. */
+  hasRealSound?: boolean;
 };
 
 /** One test's server, keychain and apps. Everything in it is real, and is gone when the test ends. */
@@ -60,7 +62,7 @@ export class World {
 
   async launchOptions(
     name: string,
-    { env, switches = [], channel, script, camera }: Extra = {},
+    { env, switches = [], channel, script, camera, hasRealSound }: Extra = {},
   ): Promise<LaunchOptions> {
     const home = this.home(name);
     return {
@@ -88,7 +90,7 @@ export class World {
         '--force-prefers-reduced-motion',
         ...(this.isFrugal ? FRUGAL_SWITCHES : []),
         ...switches,
-      ],
+      ].filter((each) => !hasRealSound || !/fake|mute-audio/.test(each)),
     };
   }
 

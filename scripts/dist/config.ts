@@ -1,21 +1,11 @@
 import { join } from 'node:path';
 import type { Configuration } from 'electron-builder';
+import { IDENTITIES as APPS } from '../../src/core/desktop/system.ts';
 import { PROJECT_ROOT } from '../../src/demo/project.ts';
 
-/** Nothing is shared, so the channels install side by side. `productName` must be the app's own name. */
 export const IDENTITIES = {
-  production: {
-    name: 'pinline',
-    productName: 'Pinline',
-    appId: 'org.pinline.app',
-    icon: 'installer-icon.png',
-  },
-  qa: {
-    name: 'pinline-qa',
-    productName: 'Pinline QA',
-    appId: 'org.pinline.app.qa',
-    icon: 'installer-icon-qa.png',
-  },
+  production: { ...APPS.production, icon: 'installer-icon.png' },
+  qa: { ...APPS.qa, icon: 'installer-icon-qa.png' },
 };
 export type ReleaseChannel = keyof typeof IDENTITIES;
 
@@ -62,11 +52,14 @@ export function builderConfig(channel: ReleaseChannel, electronVersion: string):
       extendInfo: {
         NSMicrophoneUsageDescription: 'People you call hear you.',
         NSCameraUsageDescription: 'People you call see you, when you turn the camera on.',
+        NSLocalNetworkUsageDescription:
+          'Calls need this when your server, or the person you call, is on your own network.',
         NSAudioCaptureUsageDescription: 'macOS asks for this when you share your screen.',
       },
     },
     win: { target: 'nsis' },
     nsis: { oneClick: true, perMachine: false },
-    linux: { target: ['AppImage', 'deb'], executableName: name, category: 'Network;Telephony' },
+    // No AppImage: it cannot carry Chromium's sandbox helper, and starts with the sandbox off.
+    linux: { target: ['deb'], executableName: name, category: 'Network;Telephony' },
   };
 }

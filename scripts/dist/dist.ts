@@ -33,6 +33,7 @@ async function stageApp(
       license,
       homepage,
       author: maintainer ?? productName,
+      desktopName: `${name}.desktop`,
       main: 'app/main/index.cjs',
     }),
   );
@@ -64,7 +65,7 @@ async function packForRelease(
 }
 
 async function writeChecksums(out: string): Promise<void> {
-  const installers = (await readdir(out)).filter((name) => /\.(dmg|zip|exe|AppImage|deb)$/.test(name)).sort();
+  const installers = (await readdir(out)).filter((name) => /\.(dmg|zip|exe|deb)$/.test(name)).sort();
   const lines = await Promise.all(
     installers.map(async (name) => `${await sha256OfFile(join(out, name))}  ${name}\n`),
   );

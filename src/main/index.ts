@@ -1,34 +1,38 @@
 import { join, resolve } from 'node:path';
-import { app } from 'electron';
+import { app, Menu } from 'electron';
+import { IDENTITIES, registrationFor, startsHidden } from '../core/desktop/system.ts';
 import { messageOf } from '../core/parse.ts';
-import type { Channel } from '../core/protocol/app-state.ts';
+
 import { log } from './log.ts';
 import type { Open } from './serve-window.ts';
-import { appIcon } from './shell/desktop.ts';
+
 import { listenForLinks } from './shell/links.ts';
 import { lockDown } from './shell/lockdown.ts';
 import { createPageSession, declarePageScheme, firstScriptServed, PAGE_URL } from './shell/page-session.ts';
 import { asksForRemoteDebugging } from './shell/switches.ts';
-import { createWindow, installMenu } from './shell/window.ts';
+import { SYSTEM } from './shell/system.ts';
+import { createWindow, rememberedWindow } from './shell/window.ts';
 
-/** The name also picks the data folder and the keychain service, so channels never share an account. */
-const APP_NAMES: Record<Channel, string> = {
-  production: 'Pinline',
-  qa: 'Pinline QA',
-  development: 'Pinline Dev',
-};
+function register(): void {
+  const { appUserModelId, desktopName } = registrationFor(SYSTEM, __CHANNEL__);
+  app.setName(IDENTITIES[__CHANNEL__].productName);
+  if (appUserModelId) app.setAppUserModelId(appUserModelId);
+  if (desktopName) app.setDesktopName(desktopName);
+}
 
 async function run(): Promise<Open> {
   await app.whenReady();
   const session = createPageSession(join(__dirname, '../renderer'));
-  const window = createWindow(session, join(__dirname, '../preload/index.cjs'), appIcon());
+  const isHidden = startsHidden(SYSTEM, process.argv, () => app.getLoginItemSettings().wasOpenedAtLogin);
+  const remembered = rememberedWindow();
+  const window = createWindow(session, join(__dirname, '../preload/index.cjs'), remembered, isHidden);
   const loading = window.loadURL(PAGE_URL);
   // Most of the main process's code loads while the page runs its own.
   await Promise.race([firstScriptServed(session), loading]);
-  return (await import('./serve-window.ts')).serveWindow(window, loading);
+  return (await import('./serve-window.ts')).serveWindow(window, loading, { remembered, isHidden });
 }
 
-app.setName(APP_NAMES[__CHANNEL__]);
+register();
 const chosenFolder = app.commandLine.getSwitchValue('user-data-dir');
 app.setPath('userData', chosenFolder ? resolve(chosenFolder) : join(app.getPath('appData'), app.name));
 
@@ -44,7 +48,8 @@ if (__CHANNEL__ === 'production' && isInstalled && asksForRemoteDebugging()) {
   // The tunnel begins on loopback, and must work on a computer that has no other address that Chromium would use.
   app.commandLine.appendSwitch('allow-loopback-in-peer-connection');
   declarePageScheme();
-  installMenu();
+  // The default menu offers Reload and developer tools. The app's own comes with the rest of its code.
+  Menu.setApplicationMenu(null);
   const running = run().catch((error: unknown) => {
     log('start failed', { cause: messageOf(error) });
     app.exit(1);

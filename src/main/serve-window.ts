@@ -1,6 +1,7 @@
 import './runtime.ts';
 import { join } from 'node:path';
 import { app, powerMonitor, type BrowserWindow } from 'electron';
+import type { WindowState } from '../core/desktop/window-state.ts';
 import type { OpenedLink } from '../core/protocol/app-state.ts';
 import type { Emit } from '../core/protocol/ipc.ts';
 import { Application } from './application.ts';
@@ -13,13 +14,18 @@ import { CapturePolicy } from './shell/capture.ts';
 import { Desktop } from './shell/desktop.ts';
 import { dialogsOver } from './shell/dialogs.ts';
 import { allowCapture, isPageUrl } from './shell/page-session.ts';
+import { giveHabits } from './shell/window-habits.ts';
 import { bringForward } from './shell/window.ts';
 import { systemKeychain } from './storage/keychain.ts';
 
 export type Open = (link: OpenedLink | undefined) => void;
 
 /** Puts the application behind a window whose page is `loading`. Returns what a link, or a second start, does. */
-export async function serveWindow(window: BrowserWindow, loading: Promise<void>): Promise<Open> {
+export async function serveWindow(
+  window: BrowserWindow,
+  loading: Promise<void>,
+  start: { remembered: WindowState; isHidden: boolean },
+): Promise<Open> {
   const page = window.webContents;
   const capture = new CapturePolicy(() => application.mayCapture);
   allowCapture(page.session, capture);
@@ -37,31 +43,38 @@ export async function serveWindow(window: BrowserWindow, loading: Promise<void>)
     emit,
     pageLoaded: Promise.allSettled([loading]),
   });
-  const desktop = new Desktop(window, (doNotDisturb) => {
-    if (application.account)
-      inBackground('saving a setting', application.account.changeSettings({ doNotDisturb }));
+  const desktop = new Desktop({
+    ...{ window, dialogs, emit, state: application.state },
+    // With the camera off: the user is busy with something else, and sees no preview.
+    answer: (callId) => application.requireAccount().calls.answer(callId, false),
+    hangUp: (callId) => application.callNamed(callId).dispatch({ type: 'hangUp' }),
+    setDoNotDisturb(doNotDisturb) {
+      if (application.account)
+        inBackground('saving a setting', application.account.changeSettings({ doNotDisturb }));
+    },
   });
-  application.state.watch((state, change) => desktop.reflect(state, change));
+  const windowSaved = giveHabits(window, start.remembered, {
+    settings: () => desktop.open('showSettings'),
+    quit: () => desktop.quit(),
+  });
 
   registerHandlers(
-    handlersFor(application, { capture, dialogs, window }),
+    handlersFor(application, { capture, dialogs, window, muteShortcut: desktop.muteShortcut }),
     ({ sender, senderFrame }) =>
       sender === page && senderFrame?.parent === null && isPageUrl(senderFrame.url),
   );
-  window.on('enter-full-screen', () => application.state.update({ isFullScreen: true }));
-  window.on('leave-full-screen', () => application.state.update({ isFullScreen: false }));
   page.on('did-navigate', () => application.loseMedia());
   page.on('render-process-gone', (_event, { reason }) => {
     application.loseMedia();
     if (reason !== 'launch-failed' && reason !== 'clean-exit') page.reload();
   });
   powerMonitor.on('resume', () => application.account?.reconnect());
-  app.on('window-all-closed', () => app.quit());
   app.once('will-quit', (event) => {
     event.preventDefault();
-    void application.close().finally(() => app.exit(0));
+    void Promise.all([application.close(), windowSaved()]).finally(() => app.exit(0));
   });
   await Promise.all([loading, application.load()]);
+  if (start.isHidden) desktop.appear();
   log('started', { screen: application.state.current.screen.name });
   return (openedLink) => {
     if (openedLink) application.state.update({ openedLink });

@@ -1,8 +1,17 @@
+import { systemOf } from '../core/desktop/system.ts';
 import type { AppState } from '../core/protocol/app-state.ts';
 import type { Emit } from '../core/protocol/ipc.ts';
 import { DEFAULT_SETTINGS } from './storage/stores.ts';
 
-const FIRST_STATE: Omit<AppState, 'appVersion'> = {
+/** Signing out changes none of it. */
+const OF_THE_WINDOW = {
+  system: systemOf(process.platform, process.env),
+  isFullScreen: false,
+  isWindowHidden: false,
+  isMuteShortcutRefused: false,
+};
+
+const FIRST_STATE: Omit<AppState, 'appVersion' | keyof typeof OF_THE_WINDOW> = {
   update: { stage: 'off' },
   channel: __CHANNEL__,
   screen: { name: 'starting' },
@@ -26,7 +35,6 @@ const FIRST_STATE: Omit<AppState, 'appVersion'> = {
   serverOffers: { rooms: false, guests: false },
   rejoin: null,
   visit: null,
-  isFullScreen: false,
 };
 
 type Watcher = (state: AppState, change: Partial<AppState>) => void;
@@ -40,7 +48,7 @@ export class StateStore {
   #state: AppState;
 
   constructor(emit: Emit, appVersion: string) {
-    this.#state = { ...FIRST_STATE, appVersion };
+    this.#state = { ...FIRST_STATE, ...OF_THE_WINDOW, appVersion };
     this.#emit = emit;
   }
 

@@ -2,6 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { lchown, stat, open, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { pauseBeforeRenameRetry } from '../core/desktop/system.ts';
 import { InvalidInput } from '../core/parse.ts';
 
 export const errorCodeOf = (error: unknown): string | undefined =>
@@ -47,12 +49,24 @@ export async function createFile(path: string, content: string): Promise<void> {
   }
 }
 
+async function renameOver(draft: string, path: string): Promise<void> {
+  for (let failures = 0; ; failures++) {
+    try {
+      return await rename(draft, path);
+    } catch (error) {
+      const pauseMs = pauseBeforeRenameRetry(process.platform, errorCodeOf(error), failures);
+      if (pauseMs === undefined) throw error;
+      await delay(pauseMs);
+    }
+  }
+}
+
 /** After a crash the file holds the old content or the new, never a mix. Only its owner can read it. */
 export async function replaceFile(path: string, content: string | Uint8Array): Promise<void> {
   const draft = `${path}.${randomBytes(6).toString('hex')}.tmp`;
   try {
     await syncFile(draft, 'wx', content);
-    await rename(draft, path);
+    await renameOver(draft, path);
   } catch (error) {
     await rm(draft, { force: true });
     throw error;

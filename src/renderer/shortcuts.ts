@@ -1,4 +1,6 @@
 import { useEffect, useEffectEvent } from 'react';
+import type { Command } from '../core/protocol/ipc.ts';
+import { bridge } from './bridge.ts';
 
 /** Each is pressed with Ctrl, or with Command on a Mac. */
 export const SHORTCUTS = {
@@ -42,4 +44,10 @@ export function useShortcut(name: ShortcutName | undefined, action: () => void):
     addEventListener('keydown', listen);
     return () => removeEventListener('keydown', listen);
   }, [name]);
+}
+
+/** For what the app's menu or a notification asks for. */
+export function useCommand(name: Command, action: () => void): void {
+  const act = useEffectEvent(action);
+  useEffect(() => bridge.on('command', (command) => command === name && act()), [name]);
 }

@@ -5,6 +5,7 @@ import type { MeetingView } from '../call/meeting.ts';
 import type { MemberView } from '../call/member.ts';
 import type { CallFailure } from '../call/outcome.ts';
 import type { WayIn } from '../call/ports.ts';
+import type { System } from '../desktop/system.ts';
 import type { EarlierKey } from '../transparency/key-history.ts';
 import type { Settings } from './settings.ts';
 import type { RefusalName } from '../pinning/verdict.ts';
@@ -110,6 +111,8 @@ export interface DeviceState {
   microphone: boolean;
   camera: boolean;
   screen: boolean;
+  /** The shared screen's sound is sent, whether or not the microphone is. */
+  screenSound?: boolean;
 }
 
 export interface RoomName {
@@ -242,5 +245,10 @@ export interface AppState {
   serverOffers: { rooms: boolean; guests: boolean };
   rejoin: RejoinView | null;
   visit: VisitView | null;
+  system: System;
   isFullScreen: boolean;
+  /** Closed to the tray, or minimized. */
+  isWindowHidden: boolean;
+  /** The system would not give the app its mute shortcut for this call. */
+  isMuteShortcutRefused: boolean;
 }

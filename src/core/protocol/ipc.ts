@@ -125,7 +125,12 @@ export const REQUEST_SCHEMAS = {
   'media.setConnected': call.extend({ device: deviceIdSchema, isConnected: z.boolean() }),
   'media.sendToJanus': call.extend({ message: z.string().max(MAX_JANUS_MESSAGE_BYTES) }),
 
-  'media.setDevices': call.extend({ microphone: z.boolean(), camera: z.boolean(), screen: z.boolean() }),
+  'media.setDevices': call.extend({
+    microphone: z.boolean(),
+    camera: z.boolean(),
+    screen: z.boolean(),
+    screenSound: z.boolean().optional(),
+  }),
   'screen.list': nothing,
   'screen.choose': z.strictObject({ id: z.string().max(200) }),
   'capture.startTest': nothing,
@@ -195,7 +200,11 @@ export type Answer<Name extends RequestName> = Name extends keyof Answers ? Answ
 
 export type Result<Value> = { ok: true; value: Value } | { ok: false; failure: Failure };
 
+/** What the menu, the tray, a small window or the system-wide shortcut asks of the page. */
+export type Command = 'mute' | 'unmute' | 'toggleMute' | 'stopSharing' | 'showSettings' | 'showHistory';
+
 export interface Events {
+  command: Command;
   state: Partial<AppState>;
   janusMessage: { callId: string; connection: number; message: string };
   janusClosed: { callId: string; connection: number };

@@ -7,6 +7,7 @@ import type { ServiceName } from '../protocol/profile.ts';
 import type { UpdateFault } from '../protocol/profile-update.ts';
 import type { ProofErrorName } from '../transparency/errors.ts';
 import { CALL_FAILURES } from './en-call-failures.ts';
+import { DESKTOP, SOUND } from './en-desktop.ts';
 import { GUEST, MEETING, ROOMS } from './en-meetings.ts';
 import { TEAM } from './en-team.ts';
 
@@ -290,7 +291,8 @@ export const text = {
     milliseconds: (count: number): string => `${count} ms`,
   },
 
-  desktop: { open: 'Open Pinline', quit: 'Quit' },
+  desktop: DESKTOP,
+  sound: SOUND,
 
   settings: {
     title: 'Settings',
@@ -311,19 +313,43 @@ export const text = {
     calls: 'Calls and desktop',
     toggle: {
       noiseSuppression: { title: 'Noise suppression', body: 'Filters out fans and other steady sounds.' },
+      strongNoiseSuppression: {
+        title: 'Strong noise suppression',
+        body: 'Also filters out typing and distant voices. It runs on this computer, and uses more of its processor.',
+      },
+      gainControl: {
+        title: 'Automatic microphone level',
+        body: 'Keeps your voice equally loud. Turn it off to set the level yourself.',
+      },
+      pushToTalk: {
+        title: 'Push to talk',
+        body: 'While you are muted and Pinline is in front, hold the space bar to speak.',
+      },
       doNotDisturb: { title: 'Do not disturb', body: 'Callers find you busy, and you see a missed call.' },
       notifications: {
         title: 'Notifications',
         body: 'For incoming and missed calls, while Pinline is in the background.',
       },
       keepInTray: { title: 'Keep running in the tray', body: 'Calls still ring after you close the window.' },
-      startAtLogin: { title: 'Start at login', body: 'Opens Pinline when you sign in to this computer.' },
+      startAtLogin: {
+        title: 'Start at login',
+        body: 'Starts Pinline out of sight when you sign in to this computer.',
+      },
       alwaysRelay: {
         title: 'Always use a relay',
         body: 'Never shows your network address to the person you call.',
       },
     },
     shortcuts: 'Keyboard shortcuts',
+    muteShortcut: {
+      title: 'Mute or unmute from any app',
+      body: 'It works during a call, even while Pinline is hidden.',
+    },
+    chooseShortcut: 'Choose keys',
+    pressShortcut: 'Press the keys…',
+    shortcutRule: 'Use a function key, or a letter or digit with Ctrl, Alt or the system key.',
+    clearShortcut: 'Remove',
+    shortcutTaken: 'the system or another app has that shortcut. Choose another',
     shortcut: {
       answer: 'Answer',
       hangUp: 'Hang up or decline',

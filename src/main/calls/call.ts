@@ -182,7 +182,9 @@ export class Call {
   announce(devices: DeviceState): void {
     const { meeting } = this.answered;
     this.#devices = devices;
-    meeting.status.announce({ ...devices, held: this.#isHeld });
+    // The others play whoever sends sound, and a screen's sound travels with the microphone's.
+    const { microphone, camera, screen, screenSound = false } = devices;
+    meeting.status.announce({ microphone: microphone || screenSound, camera, screen, held: this.#isHeld });
   }
 
   setConnected(device: string, isConnected: boolean): void {

@@ -8,13 +8,19 @@ import { diagnosticsOf } from '../diagnostics.ts';
 import type { CapturePolicy } from '../shell/capture.ts';
 import type { Dialogs } from '../shell/dialogs.ts';
 import { setStartAtLogin } from '../shell/login-item.ts';
+import type { MuteShortcut } from '../shell/mute-shortcut.ts';
 import { openInstaller } from '../updates/open-installer.ts';
 import { callHandlers } from './call-handlers.ts';
 import { allowed, type Handlers } from './registrar.ts';
 
 export function handlersFor(
   application: Application,
-  { capture, dialogs, window }: { capture: CapturePolicy; dialogs: Dialogs; window: BrowserWindow },
+  {
+    capture,
+    dialogs,
+    window,
+    muteShortcut,
+  }: { capture: CapturePolicy; dialogs: Dialogs; window: BrowserWindow; muteShortcut: MuteShortcut },
 ): Handlers {
   const account = (): Account => application.requireAccount();
 
@@ -84,6 +90,7 @@ export function handlersFor(
       // A guest with no account chooses devices too, and nothing is stored.
       if (!application.account)
         return application.state.update({ settings: { ...application.state.current.settings, ...change } });
+      if (change.muteShortcut) muteShortcut.tryOut(change.muteShortcut);
       if (change.startAtLogin !== undefined) await setStartAtLogin(change.startAtLogin);
       await account().changeSettings(change);
     },

@@ -1,6 +1,8 @@
 import { desktopCapturer, type DesktopCapturerSource } from 'electron';
 import type { ScreenSource } from '../../core/protocol/ipc.ts';
+import { systemPicksScreen } from '../../core/desktop/system.ts';
 import { NotAllowed } from '../failures.ts';
+import { SYSTEM } from './system.ts';
 
 const TEST_GRANT_MS = 2 * 60 * 1000;
 
@@ -36,7 +38,8 @@ export class CapturePolicy {
     if (!this.#isInCall()) throw new NotAllowed();
     this.#offered = await desktopCapturer.getSources({
       types: ['screen', 'window'],
-      thumbnailSize: { width: 320, height: 180 },
+      // A thumbnail is a capture of its own, for which the portal would ask again.
+      thumbnailSize: systemPicksScreen(SYSTEM) ? { width: 0, height: 0 } : { width: 320, height: 180 },
     });
     return this.#offered.map(({ id, name, thumbnail }) => ({ id, name, thumbnail: thumbnail.toDataURL() }));
   }

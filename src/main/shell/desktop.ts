@@ -1,124 +1,163 @@
-import {
-  app,
-  Menu,
-  nativeImage,
-  Notification,
-  powerSaveBlocker,
-  Tray,
-  type BrowserWindow,
-  type NativeImage,
-} from 'electron';
-import iconUrl from '../../../resources/icon.png?inline';
-import { carriesMedia } from '../../core/call/machine.ts';
-import { unseenMissedCalls } from '../../core/call/outcome.ts';
-import type { AppState, CallView } from '../../core/protocol/app-state.ts';
-import { text } from '../../core/text/en.ts';
+import { app, powerSaveBlocker, type BrowserWindow } from 'electron';
+import type { MiniAction } from '../../core/desktop/mini-view.ts';
+import { callBar, liveCall, ringingCard } from '../../core/desktop/signs.ts';
+import { closingFor, firstAppearance } from '../../core/desktop/system.ts';
+import type { AppState } from '../../core/protocol/app-state.ts';
+import type { Command, Emit } from '../../core/protocol/ipc.ts';
+import { inBackground } from '../failures.ts';
+import type { StateStore } from '../state-store.ts';
+import type { Dialogs } from './dialogs.ts';
+import { MiniWindow } from './mini-window.ts';
+import { MuteShortcut } from './mute-shortcut.ts';
+import { Notifications } from './notifications.ts';
+import { SYSTEM } from './system.ts';
+import { TrayIcon } from './tray.ts';
 import { bringForward } from './window.ts';
 
-export const appIcon = (): NativeImage => nativeImage.createFromDataURL(iconUrl);
+export interface DesktopParts {
+  window: BrowserWindow;
+  state: StateStore;
+  dialogs: Dialogs;
+  emit: Emit;
+  answer: (callId: string) => void;
+  hangUp: (callId: string) => void;
+  setDoNotDisturb: (isOn: boolean) => void;
+}
 
-const isRinging = ({ direction, phase }: CallView): boolean =>
-  direction === 'incoming' && (phase.name === 'ringing' || phase.name === 'keysChanged');
-
-/** Mirrors the app's state outside its window: tray, notifications, badge, and staying awake. */
+/** Mirrors the app's state outside its window, and decides what closing that window means. */
 export class Desktop {
-  readonly #window: BrowserWindow;
-  readonly #setDoNotDisturb: (isOn: boolean) => void;
-  #tray: Tray | undefined;
-  #ringing: { callId: string; notification: Notification | undefined } | undefined;
-  #missed = 0;
+  readonly muteShortcut = new MuteShortcut(() => this.#command('toggleMute'));
+  readonly #parts: DesktopParts;
+  readonly #tray: TrayIcon;
+  readonly #notifications: Notifications;
+  readonly #card: MiniWindow;
+  readonly #bar: MiniWindow;
   #wakeLock: number | undefined;
-  #hidesOnClose = false;
-  #wasInCall = false;
+  #isQuitting = false;
+  #isAsking = false;
 
-  constructor(window: BrowserWindow, setDoNotDisturb: (isOn: boolean) => void) {
-    this.#window = window;
-    this.#setDoNotDisturb = setDoNotDisturb;
-    let isQuitting = false;
-    app.on('before-quit', () => (isQuitting = true));
-    window.on('close', (event) => {
-      if (isQuitting || !this.#hidesOnClose) return;
-      event.preventDefault();
-      window.hide();
+  constructor(parts: DesktopParts) {
+    const { window, state, setDoNotDisturb } = (this.#parts = parts);
+    const open = (): void => bringForward(window);
+    const onPress = (action: MiniAction, callId: string): void => this.#press(action, callId);
+    this.#tray = new TrayIcon({ open, press: onPress, setDoNotDisturb, quit: () => this.quit() });
+    this.#notifications = new Notifications(window, (isMissed) =>
+      isMissed ? this.open('showHistory') : open(),
+    );
+    this.#card = new MiniWindow({ width: 440, row: 1, onPress, onLost: () => undefined });
+    // A live microphone must have some sign on the screen.
+    this.#bar = new MiniWindow({ width: 600, row: 0, onPress, onLost: () => this.#isQuitting || open() });
+
+    app.on('before-quit', () => {
+      this.#isQuitting = true;
+      this.#reflectWindows(state.current);
     });
+    window.on('close', (event) => this.#isQuitting || this.#close(event));
+    window.on('closed', () => app.quit());
+    const look = (): void => this.#noteWindow();
+    window
+      .on('show', look)
+      .on('hide', look)
+      .on('minimize', look)
+      .on('restore', look)
+      .on('focus', look)
+      .on('blur', look);
+    window.on('enter-full-screen', () => state.update({ isFullScreen: true }));
+    window.on('leave-full-screen', () => state.update({ isFullScreen: false }));
+    state.watch((now, change) => this.#reflect(now, change));
   }
 
-  reflect(state: AppState, change: Partial<AppState>): void {
-    if (this.#window.isDestroyed()) return;
-    const calls = [state.call, state.otherCall].filter((call) => call !== null);
-    if (change.settings) this.#updateTray(state);
-    if (change.history ?? change.settings) this.#countMissed(state);
-    this.#announceRinging(state, calls.find(isRinging));
-    const isInCall = calls.some(({ phase }) => carriesMedia(phase));
-    this.#stayAwake(isInCall);
-    // The button that leaves full screen goes with the call.
-    if (this.#wasInCall && !isInCall && state.isFullScreen) this.#window.setFullScreen(false);
-    this.#wasInCall = isInCall;
-  }
-
-  #updateTray({ settings }: AppState): void {
-    this.#hidesOnClose = settings.keepInTray;
-    if (!settings.keepInTray) {
-      this.#tray?.destroy();
-      this.#tray = undefined;
-      return;
+  /** For an app that was started hidden, once its state is known. */
+  appear(): void {
+    const { window, state } = this.#parts;
+    const { screen, settings } = state.current;
+    const appearance = firstAppearance({
+      isSignedIn: screen.name === 'home',
+      keepsInTray: settings.keepInTray,
+    });
+    if (appearance === 'shown') window.show();
+    if (appearance === 'minimized' && !window.isVisible()) {
+      window.showInactive();
+      window.minimize();
     }
-    const show = (): void => bringForward(this.#window);
-    this.#tray ??= new Tray(appIcon().resize({ width: process.platform === 'darwin' ? 18 : 32 })).on(
-      'click',
-      show,
+    this.#noteWindow();
+  }
+
+  open(command: Command): void {
+    bringForward(this.#parts.window);
+    this.#command(command);
+  }
+
+  quit(): void {
+    const { state, dialogs, window } = this.#parts;
+    if (!liveCall(state.current)) return app.quit();
+    if (this.#isAsking) return;
+    this.#isAsking = true;
+    bringForward(window);
+    const asking = dialogs.confirmQuit().finally(() => (this.#isAsking = false));
+    inBackground(
+      'asking whether to quit',
+      asking.then((isConfirmed) => isConfirmed && app.quit()),
     );
-    this.#tray.setToolTip(app.name);
-    this.#tray.setContextMenu(
-      Menu.buildFromTemplate([
-        { label: text.desktop.open, click: show },
-        {
-          label: text.settings.toggle.doNotDisturb.title,
-          type: 'checkbox',
-          checked: settings.doNotDisturb,
-          click: ({ checked }) => this.#setDoNotDisturb(checked),
-        },
-        { type: 'separator' },
-        { label: text.desktop.quit, role: 'quit' },
-      ]),
-    );
   }
 
-  #countMissed(state: AppState): void {
-    const missed = unseenMissedCalls(state);
-    if (missed.length > this.#missed && missed[0]) this.#notify(state, text.call.missed, missed[0].peer);
-    app.setBadgeCount((this.#missed = missed.length));
+  #close(event: { preventDefault: () => void }): void {
+    const { window, state } = this.#parts;
+    const closing = closingFor(SYSTEM, {
+      keepsInTray: state.current.settings.keepInTray && state.current.screen.name !== 'starting',
+      isInCall: liveCall(state.current) !== undefined,
+      isFullScreen: window.isFullScreen(),
+    });
+    if (closing === 'close') return;
+    event.preventDefault();
+    if (closing === 'ask') this.quit();
+    else if (closing === 'hide') window.hide();
+    else window.once('leave-full-screen', () => window.hide()).setFullScreen(false);
   }
 
-  #announceRinging(state: AppState, call: CallView | undefined): void {
-    if (call?.id === this.#ringing?.callId) return;
-    this.#ringing?.notification?.close();
-    const title = call?.video ? text.call.incomingVideo : text.call.incomingVoice;
-    this.#ringing = call && { callId: call.id, notification: this.#notify(state, title, call.peer) };
-    // Never with focus: a key meant for another window could answer the call.
-    if (call && !this.#window.isVisible()) this.#window.showInactive();
-    this.#window.flashFrame(call !== undefined && !this.#window.isFocused());
+  #command(command: Command): void {
+    this.#parts.emit('command', command);
   }
 
-  /** Only the handle: the log vouches for it, and some desktops would read a name as markup. */
-  #notify({ settings }: AppState, title: string, handle: string): Notification | undefined {
-    if (
-      !settings.notifications ||
-      settings.doNotDisturb ||
-      this.#window.isFocused() ||
-      !Notification.isSupported()
-    )
-      return undefined;
-    const notification = new Notification({ title, body: `@${handle}`, icon: appIcon(), silent: true });
-    notification.on('click', () => bringForward(this.#window)).show();
-    return notification;
+  #press(action: MiniAction, callId: string): void {
+    const { window, answer, hangUp } = this.#parts;
+    if (action === 'decline' || action === 'hangUp') return hangUp(callId);
+    if (action === 'answer') answer(callId);
+    if (action === 'answer' || action === 'open') bringForward(window);
+    else this.#command(action);
   }
 
-  #stayAwake(isInCall: boolean): void {
+  #noteWindow(): void {
+    const { window, state } = this.#parts;
+    if (window.isDestroyed()) return;
+    const isWindowHidden = !window.isVisible() || window.isMinimized();
+    if (isWindowHidden === state.current.isWindowHidden) this.#reflectWindows(state.current);
+    else state.update({ isWindowHidden });
+  }
+
+  #reflect(state: AppState, change: Partial<AppState>): void {
+    const { window, state: store } = this.#parts;
+    if (window.isDestroyed()) return;
+    this.#tray.reflect(state);
+    this.#notifications.reflect(state, change);
+    this.#reflectWindows(state);
+    const isInCall = liveCall(state) !== undefined;
     if (isInCall) this.#wakeLock ??= powerSaveBlocker.start('prevent-display-sleep');
     else if (this.#wakeLock !== undefined) {
-      powerSaveBlocker.stop(this.#wakeLock);
-      this.#wakeLock = undefined;
+      this.#wakeLock = void powerSaveBlocker.stop(this.#wakeLock);
+      // The button that leaves full screen goes with the call.
+      if (state.isFullScreen) window.setFullScreen(false);
     }
+    const isMuteShortcutRefused = !this.muteShortcut.hold(isInCall ? state.settings.muteShortcut : '');
+    if (isMuteShortcutRefused !== state.isMuteShortcutRefused) store.update({ isMuteShortcutRefused });
+  }
+
+  #reflectWindows(state: AppState): void {
+    const { window } = this.#parts;
+    const isOver = this.#isQuitting || window.isDestroyed();
+    this.#card.show(
+      isOver ? undefined : ringingCard(SYSTEM, state, window.isFocused() && !state.isWindowHidden),
+    );
+    this.#bar.show(isOver ? undefined : callBar(state, state.isWindowHidden));
   }
 }

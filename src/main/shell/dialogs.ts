@@ -6,6 +6,7 @@ import { text } from '../../core/text/en.ts';
 export interface Dialogs {
   confirmLink(deviceName: string, confirmation: string): Promise<boolean>;
   confirmDeviceTest(): Promise<boolean>;
+  confirmQuit(): Promise<boolean>;
   saveFile(suggestedName: string, content: string): Promise<void>;
 }
 
@@ -19,6 +20,7 @@ export const dialogsOver = (window: BrowserWindow): Dialogs => ({
     ask(window, text.link.question(code), text.link.consequence(deviceName), text.link.matches),
   confirmDeviceTest: () =>
     ask(window, text.settings.testQuestion, text.settings.testDetail, text.settings.startTest),
+  confirmQuit: () => ask(window, text.desktop.quitQuestion, text.desktop.quitDetail, text.desktop.endAndQuit),
   async saveFile(suggestedName, content) {
     const { filePath } = await dialog.showSaveDialog(window, { defaultPath: suggestedName });
     if (filePath) await writeFile(filePath, content);

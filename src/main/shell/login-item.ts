@@ -1,6 +1,7 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { app } from 'electron';
+import { HIDDEN_SWITCH } from '../../core/desktop/system.ts';
 import { replaceFile } from '../../node/files.ts';
 
 /** The Desktop Entry format has three layers of escapes: field codes, quoted arguments, and the string itself. */
@@ -12,7 +13,7 @@ const quote = (argument: string): string =>
 
 export async function setStartAtLogin(openAtLogin: boolean): Promise<void> {
   const script = process.argv.slice(1).find((argument) => argument.endsWith('.cjs'));
-  const args = [...(script ? [script] : []), `--user-data-dir=${app.getPath('userData')}`];
+  const args = [...(script ? [script] : []), `--user-data-dir=${app.getPath('userData')}`, HIDDEN_SWITCH];
   if (process.platform !== 'linux') return app.setLoginItemSettings({ openAtLogin, args });
 
   // Electron has no login items on Linux.

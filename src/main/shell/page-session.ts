@@ -1,17 +1,21 @@
 import { readFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { protocol, type Session, type Streams } from 'electron';
+import { sharesSound } from '../../core/desktop/system.ts';
 import type { CapturePolicy } from './capture.ts';
+import { SYSTEM } from './system.ts';
 import { freshSession } from '../transport/sessions.ts';
 
 const SCHEME = 'app';
 const DEV_SERVER = __CHANNEL__ === 'development' ? process.env.ELECTRON_RENDERER_URL : undefined;
 const PAGE_ROOT = `${DEV_SERVER ?? `${SCHEME}://pinline`}/`;
-export const PAGE_URL = `${PAGE_ROOT}index.html`;
+export const pageUrl = (page: 'index' | 'mini'): string => `${PAGE_ROOT}${page}.html`;
+export const PAGE_URL = pageUrl('index');
 
 const CONTENT_SECURITY_POLICY = [
   "default-src 'none'",
-  "script-src 'self'",
+  // The second lets the noise suppressor's WebAssembly compile, and no text run as script.
+  "script-src 'self' 'wasm-unsafe-eval'",
   "style-src 'self'",
   "img-src 'self' data:",
   "font-src 'self'",
@@ -88,9 +92,10 @@ export function allowCapture(session: Session, capture: CapturePolicy): void {
   session.setPermissionCheckHandler((_contents, permission) =>
     ['media', 'speaker-selection'].includes(permission),
   );
-  session.setDisplayMediaRequestHandler((_request, answer) => {
+  session.setDisplayMediaRequestHandler(({ audioRequested }, answer) => {
     const video = capture.takeScreen();
+    const sound = audioRequested && sharesSound(SYSTEM) && { audio: 'loopback' as const };
     // Electron refuses only when it is given nothing at all, which its types leave out.
-    (answer as (streams?: Streams) => void)(video && { video });
+    (answer as (streams?: Streams) => void)(video && { video, ...sound });
   });
 }

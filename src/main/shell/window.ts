@@ -1,35 +1,52 @@
-import { BrowserWindow, Menu, nativeTheme, type NativeImage, type Session } from 'electron';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { app, BrowserWindow, nativeTheme, screen, type Session, type WebPreferences } from 'electron';
+import { restoreWindow, SMALLEST, USUAL, type WindowState } from '../../core/desktop/window-state.ts';
+import { appIcon } from './icon.ts';
 
-/** The default menu offers Reload and developer tools. macOS needs a menu for Copy, Paste and Quit. */
-export function installMenu(): void {
-  if (__CHANNEL__ === 'development') return;
-  const roles = ['appMenu', 'editMenu', 'windowMenu'] as const;
-  Menu.setApplicationMenu(
-    process.platform === 'darwin' ? Menu.buildFromTemplate(roles.map((role) => ({ role }))) : null,
-  );
+export const windowStatePath = (): string => join(app.getPath('userData'), 'window.json');
+
+export function rememberedWindow(): WindowState {
+  const screens = screen.getAllDisplays().map(({ workArea }) => workArea);
+  try {
+    return restoreWindow(JSON.parse(readFileSync(windowStatePath(), 'utf8')), screens);
+  } catch {
+    return restoreWindow(undefined, screens);
+  }
 }
 
-export function createWindow(session: Session, preload: string, icon: NativeImage): BrowserWindow {
-  return new BrowserWindow({
-    icon,
-    width: 960,
-    height: 660,
-    minWidth: 680,
-    minHeight: 520,
+export const confinedTo = (session: Session, preload: string): WebPreferences => ({
+  session,
+  preload,
+  sandbox: true,
+  contextIsolation: true,
+  nodeIntegration: false,
+  webviewTag: false,
+  spellcheck: false,
+  devTools: __CHANNEL__ !== 'production',
+});
+
+export function createWindow(
+  session: Session,
+  preload: string,
+  { bounds, frame = { x: 0, y: 0 }, isMaximized, zoom }: WindowState,
+  isHidden: boolean,
+): BrowserWindow {
+  const window = new BrowserWindow({
+    ...(bounds ? { ...bounds, x: bounds.x - frame.x, y: bounds.y - frame.y } : USUAL),
+    icon: appIcon(),
+    show: !isHidden,
+    minWidth: SMALLEST.width,
+    minHeight: SMALLEST.height,
+    autoHideMenuBar: true,
     backgroundColor: nativeTheme.shouldUseDarkColors ? '#15191b' : '#ffffff',
-    webPreferences: {
-      session,
-      preload,
-      sandbox: true,
-      contextIsolation: true,
-      nodeIntegration: false,
-      webviewTag: false,
-      spellcheck: false,
-      devTools: __CHANNEL__ !== 'production',
-      // A call goes on, and rings, behind other windows.
-      backgroundThrottling: false,
-    },
+    // A call goes on, and rings, behind other windows.
+    webPreferences: { ...confinedTo(session, preload), zoomFactor: zoom, backgroundThrottling: false },
   });
+  // Maximizing would show a hidden window.
+  if (isMaximized && isHidden) window.once('show', () => window.maximize());
+  else if (isMaximized) window.maximize();
+  return window;
 }
 
 export function bringForward(window: BrowserWindow): void {

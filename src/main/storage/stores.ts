@@ -58,6 +58,11 @@ export const DEFAULT_SETTINGS: Settings = {
   ringer: '',
   camera: '',
   noiseSuppression: true,
+  strongNoiseSuppression: false,
+  gainControl: true,
+  pushToTalk: false,
+  muteShortcut: '',
+  volumes: [],
   doNotDisturb: false,
   notifications: true,
   // Many Linux desktops have no tray, and the app would seem to vanish.

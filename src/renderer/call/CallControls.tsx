@@ -7,6 +7,7 @@ import {
   Play,
   ScreenShare,
   ScreenShareOff,
+  Settings2,
   UserPlus,
   Video,
   VideoOff,
@@ -19,6 +20,7 @@ import { tell } from '../bridge.ts';
 import type { LocalDevices, LocalState } from '../media/local-devices.ts';
 import { PersonPicker, ScreenPicker } from './Pickers.tsx';
 import { RoundButton } from './RoundButton.tsx';
+import { SoundDialog } from './SoundDialog.tsx';
 
 interface CallControlsProps {
   call: CallView;
@@ -28,7 +30,7 @@ interface CallControlsProps {
 }
 
 export function CallControls({ call, app, devices, local }: CallControlsProps): ReactNode {
-  const [picking, setPicking] = useState<'screen' | 'person'>();
+  const [picking, setPicking] = useState<'screen' | 'person' | 'devices'>();
   const { id: callId, isHeld } = call;
   const [microphone, camera, screen] = [local.audio, local.video, local.screen].map(
     ({ wanted, problem }) => wanted && !problem,
@@ -72,6 +74,7 @@ export function CallControls({ call, app, devices, local }: CallControlsProps): 
               onClick={() => tell('meeting.raiseHand', { callId, isRaised: !isRaised })}
             />
           )}
+          <RoundButton icon={Settings2} label={text.sound.devices} onClick={() => setPicking('devices')} />
           {canAdd && (
             <RoundButton icon={UserPlus} label={text.call.add} onClick={() => setPicking('person')} />
           )}
@@ -92,11 +95,15 @@ export function CallControls({ call, app, devices, local }: CallControlsProps): 
         onClick={() => tell('call.hangUp', { callId })}
       />
       {picking === 'person' && <PersonPicker call={call} app={app} onClose={() => setPicking(undefined)} />}
+      {picking === 'devices' && (
+        <SoundDialog call={call} settings={app.settings} onClose={() => setPicking(undefined)} />
+      )}
       {picking === 'screen' && (
         <ScreenPicker
-          onClose={(isChosen) => {
+          system={app.system}
+          onClose={(choice) => {
             setPicking(undefined);
-            if (isChosen) devices.want('screen', true);
+            if (choice) devices.share(choice.withSound);
           }}
         />
       )}

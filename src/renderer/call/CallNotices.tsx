@@ -1,8 +1,8 @@
 import { useState, type ReactNode } from 'react';
-import type { CallView } from '../../core/protocol/app-state.ts';
+import type { AppState, CallView } from '../../core/protocol/app-state.ts';
 import { TRACK_KINDS } from '../../core/sframe/media-frame.ts';
 import { text } from '../../core/text/en.ts';
-import type { LocalState } from '../media/local-devices.ts';
+import type { MediaState } from '../media/call-media.ts';
 import { useRequest } from '../use-request.ts';
 import { nameOf } from './member-names.ts';
 
@@ -18,7 +18,16 @@ function Notice({ children }: { children: ReactNode }): ReactNode {
 const isolated = (name: string): string => `\u2068${name}\u2069`;
 
 /** What the user has to know, or to decide, while the call goes on. */
-export function CallNotices({ call, local }: { call: CallView; local: LocalState }): ReactNode {
+export function CallNotices({
+  call,
+  app,
+  media,
+}: {
+  call: CallView;
+  app: AppState;
+  media: MediaState;
+}): ReactNode {
+  const { local, hint, hasFallenBack } = media;
   const { id: callId, members, meeting, isHeld } = call;
   const [noted, setNoted] = useState<string[]>([]);
   const [unmutedAfter, setUnmutedAfter] = useState(0);
@@ -39,8 +48,25 @@ export function CallNotices({ call, local }: { call: CallView; local: LocalState
     ...(mutedBy && mutedBy.count > unmutedAfter ? [text.meeting.mutedBy(mutedBy.handle)] : []),
     ...(names.length > 0 ? [text.meeting.differing(names)] : []),
   ];
+  const once = [
+    hasFallenBack && text.sound.fellBack,
+    app.isMuteShortcutRefused && text.sound.shortcutRefused,
+    local.screen.sound === 'unavailable' && text.sound.noScreenSound,
+    hint === 'silence' && text.sound.hint.silence,
+  ].filter((notice): notice is string => typeof notice === 'string' && !noted.includes(notice));
   return (
     <>
+      {hint === 'talkingMuted' && (
+        <p className="chip hovering" role="status">
+          {text.sound.hint.talkingMuted}
+        </p>
+      )}
+      {once.map((notice) => (
+        <Notice key={notice}>
+          {notice}
+          <button onClick={() => setNoted([...noted, notice])}>{text.dismiss}</button>
+        </Notice>
+      ))}
       {warnings.map((warning) => (
         <Notice key={warning}>{warning}</Notice>
       ))}

@@ -117,7 +117,7 @@ export function CallScreen({
       aria-label={text.call.label}
       hidden={isHidden}
     >
-      {media && !call.isHeld && <CallSound call={call} media={media} speaker={app.settings.speaker} />}
+      {media && !call.isHeld && <CallSound call={call} media={media} settings={app.settings} />}
       {isLive ? (
         <LiveCall call={call} app={app} media={media} sidebar={sidebar} />
       ) : (

@@ -75,7 +75,7 @@ export function LiveCall({ call, app, media, sidebar }: LiveCallProps): ReactNod
           {call.phase.name === 'connected' ? text.meeting.alone : text.call.connecting}
         </p>
       )}
-      <CallNotices call={call} local={local} />
+      <CallNotices call={call} app={app} media={state} />
       <CallControls call={call} app={app} devices={media.devices} local={local} />
     </>
   );

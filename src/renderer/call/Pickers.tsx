@@ -1,4 +1,5 @@
-import { useEffect, useState, type ReactNode } from 'react';
+import { useEffect, useEffectEvent, useState, type ReactNode } from 'react';
+import { sharesSound, systemPicksScreen, type System } from '../../core/desktop/system.ts';
 import type { AppState, CallView } from '../../core/protocol/app-state.ts';
 import type { ScreenSource } from '../../core/protocol/ipc.ts';
 import { text } from '../../core/text/en.ts';
@@ -11,28 +12,51 @@ import { Dialog } from '../widgets/Dialog.tsx';
 import { FailureNote } from '../widgets/FailureNote.tsx';
 import { Field } from '../widgets/Form.tsx';
 
-export function ScreenPicker({ onClose }: { onClose: (isChosen: boolean) => void }): ReactNode {
+interface ScreenPickerProps {
+  system: System;
+  onClose: (choice?: { withSound: boolean }) => void;
+}
+
+export function ScreenPicker({ system, onClose }: ScreenPickerProps): ReactNode {
   const [sources, setSources] = useState<ScreenSource[]>();
+  const [withSound, setWithSound] = useState(false);
+  const choose = (id: string): void =>
+    void bridge.request('screen.choose', { id }).then(({ ok }) => onClose(ok ? { withSound } : undefined));
+  const offer = useEffectEvent((listed: ScreenSource[]) => {
+    // The list is what the user has chosen in the system's own picker, and is empty if they cancelled there.
+    if (!systemPicksScreen(system)) setSources(listed);
+    else if (listed[0]) choose(listed[0].id);
+    else onClose();
+  });
   useEffect(
-    () => void bridge.request('screen.list', {}).then((result) => setSources(result.ok ? result.value : [])),
+    () => void bridge.request('screen.list', {}).then((result) => offer(result.ok ? result.value : [])),
     [],
   );
+  if (systemPicksScreen(system)) return null;
   return (
-    <Dialog title={text.call.shareTitle} onCancel={() => onClose(false)}>
+    <Dialog title={text.call.shareTitle} onCancel={() => onClose()}>
       {sources?.length === 0 && <p>{text.call.deviceProblem.screen.denied}</p>}
       <div className="sources">
         {sources?.map(({ id, name, thumbnail }) => (
-          <button
-            key={id}
-            onClick={() => void bridge.request('screen.choose', { id }).then(({ ok }) => onClose(ok))}
-          >
+          <button key={id} onClick={() => choose(id)}>
             <img src={thumbnail} alt="" />
             <bdi>{name}</bdi>
           </button>
         ))}
       </div>
+      {sharesSound(system) && (
+        <label className="setting">
+          <span>{text.sound.shareSound}</span>
+          <input
+            type="checkbox"
+            role="switch"
+            checked={withSound}
+            onChange={({ target }) => setWithSound(target.checked)}
+          />
+        </label>
+      )}
       <div className="actions">
-        <button onClick={() => onClose(false)}>{text.cancel}</button>
+        <button onClick={() => onClose()}>{text.cancel}</button>
       </div>
     </Dialog>
   );

@@ -8,14 +8,25 @@ interface TrackPlayerProps {
   className?: string;
   /** The label of the speaker to use, for sound. */
   speaker?: string;
+  volume?: number;
   onSize?: (size: Size) => void;
 }
 
-export function TrackPlayer({ track, label, className, speaker, onSize }: TrackPlayerProps): ReactNode {
+export function TrackPlayer({
+  track,
+  label,
+  className,
+  speaker,
+  volume = 1,
+  onSize,
+}: TrackPlayerProps): ReactNode {
   const player = useRef<HTMLVideoElement>(null);
   useEffect(() => {
     if (player.current) player.current.srcObject = new MediaStream([track]);
   }, [track]);
+  useEffect(() => {
+    if (player.current) player.current.volume = volume;
+  }, [volume]);
   useEffect(() => {
     const element = player.current;
     if (!element || speaker === undefined) return undefined;

@@ -1,6 +1,6 @@
-import { BadgeCheck, Phone, ShieldCheck, Video } from 'lucide-react';
+import { BadgeCheck, Phone, ShieldCheck, UserPlus, Video } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import type { ContactView, HistoryEntry } from '../../core/protocol/app-state.ts';
+import type { CallView, ContactView, HistoryEntry } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { CallLog } from '../history/CallLog.tsx';
 import { useRequest } from '../use-request.ts';
@@ -17,6 +17,9 @@ interface PersonPaneProps {
   contacts: ContactView[];
   history: HistoryEntry[];
   hasDirectory: boolean;
+  /** One that is under way. */
+  call: CallView | undefined;
+  onAdded: () => void;
   onGone: () => void;
 }
 
@@ -39,7 +42,33 @@ function Assurance({ contact: { isVerified, trustedDevices } }: { contact: Conta
   );
 }
 
-export function PersonPane({ handle, contacts, history, hasDirectory, onGone }: PersonPaneProps): ReactNode {
+function DuringCall({
+  call,
+  handle,
+  onAdd,
+}: {
+  call: CallView;
+  handle: string;
+  onAdd: () => void;
+}): ReactNode {
+  if (call.members.some((member) => member.handle === handle)) return <p>{text.desktop.inTheCall}</p>;
+  if (!call.meeting || call.via !== 'janus' || call.room) return <p>{text.desktop.endCallFirst}</p>;
+  return (
+    <button className="primary" onClick={onAdd}>
+      <UserPlus aria-hidden /> {text.desktop.addToCall}
+    </button>
+  );
+}
+
+export function PersonPane({
+  handle,
+  contacts,
+  history,
+  hasDirectory,
+  call: underWay,
+  onAdded,
+  onGone,
+}: PersonPaneProps): ReactNode {
   const contact = contacts.find((each) => each.handle === handle);
   const status = contact?.status ?? (hasDirectory ? 'listed' : 'none');
   // A request from before the directory needs no answer any more.
@@ -63,7 +92,16 @@ export function PersonPane({ handle, contacts, history, hasDirectory, onGone }: 
       {(isCallable || status === 'incoming') && <NewcomerNote newcomer={contact?.newcomer} />}
       {!isCallable && status !== 'listed' && <p>{text.contacts.lead[status]}</p>}
       <div className="actions">
-        {isCallable && (
+        {isCallable && underWay && (
+          <DuringCall
+            call={underWay}
+            handle={handle}
+            onAdd={() =>
+              void send('call.addPerson', { callId: underWay.id, handle }).then(({ ok }) => ok && onAdded())
+            }
+          />
+        )}
+        {isCallable && !underWay && (
           <>
             <button className="primary" onClick={() => call(false)}>
               <Phone aria-hidden /> {text.call.voice}

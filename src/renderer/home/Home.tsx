@@ -16,7 +16,7 @@ import { RoomEditor } from '../rooms/RoomEditor.tsx';
 import { RoomPane } from '../rooms/RoomPane.tsx';
 import { SecurityPage } from '../security/SecurityPage.tsx';
 import { SettingsPage } from '../settings/SettingsPage.tsx';
-import { useShortcut } from '../shortcuts.ts';
+import { useCommand, useShortcut } from '../shortcuts.ts';
 import { TeamPage } from '../team/TeamPage.tsx';
 import { Banners } from './Banners.tsx';
 import { Sidebar } from './Sidebar.tsx';
@@ -76,7 +76,8 @@ export function Home({ state, self }: { state: AppState; self: Self }): ReactNod
   const add = (): void => setAdding(true);
   useShortcut(state.team.hasDirectory ? undefined : 'addContact', add);
   useShortcut('settings', () => open({ page: 'settings' }));
-  const showsCall = call !== null && !((shown.page ?? shown.room) && shown.during === call.id);
+  useCommand('showSettings', () => open({ page: 'settings' }));
+  const showsCall = call !== null && shown.during !== call.id;
   // A meeting that is entered again has the same ID, and must come in front like any other call.
   if (shown.during !== undefined && !isBusy(state) && call?.phase.name !== 'blocked')
     setShown({ ...shown, during: undefined });
@@ -115,6 +116,8 @@ export function Home({ state, self }: { state: AppState; self: Self }): ReactNod
           contacts={shown.listed ? [...contacts, shown.listed] : contacts}
           hasDirectory={state.team.hasDirectory}
           history={history}
+          call={call && !isOver(call.phase) ? call : undefined}
+          onAdded={() => setShown({ person: shown.person })}
           onGone={() => setShown({})}
         />
       );
@@ -128,7 +131,7 @@ export function Home({ state, self }: { state: AppState; self: Self }): ReactNod
       <Sidebar
         state={state}
         self={self}
-        chosen={call && !call.room ? call.peer : shown.person}
+        chosen={showsCall && !call.room ? call.peer : shown.person}
         chosenRoom={(showsCall ? call.room?.id : undefined) ?? shown.room}
         onChooseRoom={(room) => open({ room })}
         onCreateRoom={() => setIsCreatingRoom(true)}

@@ -9,7 +9,7 @@ import { ContactList } from '../contacts/ContactList.tsx';
 import { usePeople } from '../contacts/use-people.ts';
 import { RecentList } from '../history/RecentList.tsx';
 import { RoomList } from '../rooms/RoomList.tsx';
-import { useShortcut } from '../shortcuts.ts';
+import { useCommand, useShortcut } from '../shortcuts.ts';
 import { Avatar } from '../widgets/Avatar.tsx';
 import { IconButton } from '../widgets/IconButton.tsx';
 import type { PageName, Self } from './Home.tsx';
@@ -54,6 +54,10 @@ export function Sidebar({
   useShortcut('search', () => {
     flushSync(onUnfold);
     search.current?.select();
+  });
+  useCommand('showHistory', () => {
+    onUnfold();
+    setTab('history');
   });
   const status = statusOf(state);
   const { hasDirectory, isAdmin } = state.team;

@@ -1,4 +1,5 @@
 import { carriesMedia } from '../../core/call/machine.ts';
+import type { MicrophoneHint } from '../../core/media/microphone-hints.ts';
 import type { CallView } from '../../core/protocol/app-state.ts';
 import type { Events, MediaPlan } from '../../core/protocol/ipc.ts';
 import type { Settings } from '../../core/protocol/settings.ts';
@@ -9,7 +10,9 @@ import { Observable } from '../observable.ts';
 import { DirectLink, type Session } from './direct-link.ts';
 import { FrameCrypto } from './frame-crypto.ts';
 import type { Demand, Link, LinkPorts } from './link.ts';
-import { LocalDevices, NOTHING_WANTED, type LocalState } from './local-devices.ts';
+import { LocalDevices, NOTHING_WANTED, soundOf, type LocalState } from './local-devices.ts';
+import { MicrophoneWatch } from './microphone-watch.ts';
+import { OutgoingSound } from './outgoing-sound.ts';
 import { Peers, type PeersState } from './peers.ts';
 
 // The window shows the call before the way to Janus is built.
@@ -28,6 +31,9 @@ export interface MediaState extends PeersState {
   /** The camera and the call's screen leave the processor to the sound for a moment after the answer. */
   isUnderWay: boolean;
   local: LocalState;
+  hint?: MicrophoneHint;
+  /** Strong noise suppression was too much for this computer. */
+  hasFallenBack?: boolean;
 }
 
 /** Everything that the page opens for one call. Until the answer that is only the way to Janus. `close` releases all of it. */
@@ -38,6 +44,12 @@ export class CallMedia {
   readonly #frames: FrameCrypto;
   readonly #demands = new Map<string, Demand>();
   readonly #peers: Peers;
+  readonly #settings: () => Settings;
+  readonly #watch = new MicrophoneWatch(this.#scope, (hint) => this.#update({ hint }));
+  readonly #sound: OutgoingSound = new OutgoingSound(this.#scope, () => {
+    this.#update({ hasFallenBack: this.#sound.hasFallenBack });
+    this.#sync();
+  });
   #call: CallView;
   #link: Link | undefined;
   #isAnswered = false;
@@ -48,6 +60,7 @@ export class CallMedia {
 
   constructor(call: CallView, settings: () => Settings) {
     this.#call = call;
+    this.#settings = settings;
     this.#peers = new Peers({
       scope: this.#scope,
       link: () => this.#link,
@@ -117,9 +130,14 @@ export class CallMedia {
 
   #sync(): void {
     const isGroup = this.#peers.devices.length > 1;
-    this.#frames.setVoiceMode(
-      !this.state.get().local.audio.wanted ? 'muted' : isGroup ? 'gated' : 'constant',
-    );
+    const { audio, screen } = this.state.get().local;
+    this.#sound.use({
+      microphone: audio.track,
+      screen: soundOf(screen),
+      isStrong: this.#settings().strongNoiseSuppression,
+    });
+    this.#watch.watch(audio.track, !audio.wanted);
+    this.#frames.setVoiceMode(!audio.wanted && !soundOf(screen) ? 'muted' : isGroup ? 'gated' : 'constant');
     this.#link?.sync();
   }
 
@@ -202,7 +220,10 @@ export class CallMedia {
       plan: () => current,
       renewPlan,
       frames: this.#frames,
-      local: () => this.state.get().local,
+      local: () => {
+        const { local } = this.state.get();
+        return { ...local, audio: { ...local.audio, track: this.#sound.track } };
+      },
       peers: () => this.#peers.devices,
       demandOf: (device) => this.#demands.get(device) ?? this.#firstDemand(device),
       devicesOf: (device) => this.#devicesOf(device),
@@ -224,6 +245,7 @@ export class CallMedia {
       microphone: audio.wanted && !audio.problem && !this.#call.isHeld,
       camera: isOn(video),
       screen: isOn(screen),
+      screenSound: soundOf(screen) !== undefined,
     };
     const summary = JSON.stringify([devices, this.#call.isHeld]);
     if (summary !== this.#announced) tell('media.setDevices', { callId: this.#call.id, ...devices });

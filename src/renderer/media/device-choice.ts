@@ -1,11 +1,15 @@
+import { namedDevices } from '../../core/media/device-names.ts';
 import type { Settings } from '../../core/protocol/settings.ts';
 
 /** The chosen device if it is plugged in. Otherwise undefined, which means the system's default. */
 export async function chosenDeviceId(kind: MediaDeviceKind, label: string): Promise<string | undefined> {
   if (!label) return undefined;
-  return (await navigator.mediaDevices.enumerateDevices()).find(
-    (device) => device.kind === kind && device.label === label,
-  )?.deviceId;
+  const devices = await navigator.mediaDevices.enumerateDevices();
+  // Windows's "Communications" is no longer offered, but may have been chosen.
+  return (
+    namedDevices(devices, kind).find(({ name }) => name === label)?.id ??
+    devices.find((device) => device.kind === kind && device.label === label)?.deviceId
+  );
 }
 
 export async function constraintsFor(
@@ -20,7 +24,7 @@ export async function constraintsFor(
     return {
       ...device,
       echoCancellation: true,
-      autoGainControl: true,
+      autoGainControl: settings.gainControl,
       noiseSuppression: settings.noiseSuppression,
     };
   return { ...device, width: { ideal: 1280 }, height: { ideal: 720 }, frameRate: { ideal: 30 } };

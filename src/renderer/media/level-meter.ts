@@ -2,7 +2,10 @@ import type { Scope } from '../../core/scope.ts';
 
 /** Measures how loud tracks are, from 0 to 1. */
 export class LevelMeter {
-  readonly #context = new AudioContext();
+  readonly #context = new AudioContext({
+    latencyHint: 'playback',
+    sinkId: { type: 'none' },
+  } as AudioContextOptions);
   readonly #samples = new Float32Array(2048);
   readonly #taps = new Map<MediaStreamTrack, { source: AudioNode; analyser: AnalyserNode }>();
 

@@ -11,6 +11,8 @@ export interface LocalDevice {
   wanted: boolean;
   track?: MediaStreamTrack;
   problem?: DeviceProblem;
+  /** Of a screen that was to be shared with sound. */
+  sound?: MediaStreamTrack | 'unavailable';
 }
 
 export type LocalState = Record<TrackKind, LocalDevice>;
@@ -27,6 +29,28 @@ const PROBLEMS: Record<string, DeviceProblem> = {
   OverconstrainedError: 'missing',
 };
 const SCREEN = { video: { frameRate: { max: 15 }, width: { max: 2560 }, height: { max: 1440 } } };
+const SCREEN_SOUND = {
+  restrictOwnAudio: true,
+  echoCancellation: false,
+  noiseSuppression: false,
+  autoGainControl: false,
+};
+
+export const soundOf = ({ sound, wanted }: LocalDevice): MediaStreamTrack | undefined =>
+  wanted && sound !== 'unavailable' ? sound : undefined;
+
+/** Only if the system confirms that it leaves this app's own sound out. Otherwise everyone would hear themselves. */
+function soundWithoutTheCall(stream: MediaStream): LocalDevice['sound'] {
+  const [sound] = stream.getAudioTracks();
+  if ((sound?.getSettings() as { restrictOwnAudio?: boolean } | undefined)?.restrictOwnAudio) return sound;
+  sound?.stop();
+  return 'unavailable';
+}
+
+function release({ track, sound }: LocalDevice): void {
+  track?.stop();
+  if (sound !== 'unavailable') sound?.stop();
+}
 
 /** The microphone, camera and shared screen of one call or test. Changes run one at a time. */
 export class LocalDevices {
@@ -37,19 +61,25 @@ export class LocalDevices {
   readonly #openedWith = new WeakMap<MediaStreamTrack, string>();
   #state = NOTHING_WANTED;
   #isSuspended = false;
+  #wantsScreenSound = false;
 
   constructor(scope: Scope, settings: () => Settings, onChange: (state: LocalState) => void) {
     this.#scope = scope;
     this.#settings = settings;
     this.#onChange = onChange;
     scope.onClose(onDeviceChange(() => this.reconsider()));
-    scope.onClose(() => TRACK_KINDS.forEach((kind) => this.#state[kind].track?.stop()));
+    scope.onClose(() => TRACK_KINDS.forEach((kind) => release(this.#state[kind])));
   }
 
   /** Muting silences the microphone at once and keeps it open. Anything else that is not wanted is released. */
   want(kind: TrackKind, wanted: boolean): void {
     this.#update(kind, { wanted, problem: undefined });
     void this.#changes.run(() => this.#settle(kind));
+  }
+
+  share(withSound: boolean): void {
+    this.#wantsScreenSound = withSound;
+    this.want('screen', true);
   }
 
   /** On hold, everything is released, and what was wanted is remembered. */
@@ -77,8 +107,8 @@ export class LocalDevices {
     )
       return;
     if (track) {
-      track.stop();
-      this.#update(kind, { track: undefined });
+      release(this.#state[kind]);
+      this.#update(kind, { track: undefined, sound: undefined });
     }
     if (shouldBeOpen) await this.#open(kind, constraints);
   }
@@ -87,15 +117,16 @@ export class LocalDevices {
     const { mediaDevices } = navigator;
     try {
       const stream = await (kind === 'screen'
-        ? mediaDevices.getDisplayMedia(SCREEN)
+        ? mediaDevices.getDisplayMedia({ ...SCREEN, audio: this.#wantsScreenSound && SCREEN_SOUND })
         : mediaDevices.getUserMedia({ [kind]: constraints }));
-      const [track] = stream.getTracks();
-      if (!track || this.#scope.isClosed()) return track?.stop();
+      const [track] = kind === 'audio' ? stream.getAudioTracks() : stream.getVideoTracks();
+      if (!track || this.#scope.isClosed()) return stream.getTracks().forEach((each) => each.stop());
+      const sound = kind === 'screen' && this.#wantsScreenSound ? soundWithoutTheCall(stream) : undefined;
       if (kind === 'screen') track.contentHint = 'detail';
       this.#openedWith.set(track, JSON.stringify(constraints));
       // A shared window that closes stays unshared. An unplugged device gives way to another.
       track.addEventListener('ended', () => (kind === 'screen' ? this.want(kind, false) : this.reconsider()));
-      this.#update(kind, { track, problem: undefined });
+      this.#update(kind, { track, sound, problem: undefined });
     } catch (error) {
       const problem = PROBLEMS[error instanceof DOMException ? error.name : ''] ?? 'busy';
       this.#update(kind, kind === 'screen' ? { problem, wanted: false } : { problem });

@@ -1,4 +1,5 @@
-import type { AppState, CallView } from '../../core/protocol/app-state.ts';
+import type { Cue } from '../../core/media/cues.ts';
+import type { AppState } from '../../core/protocol/app-state.ts';
 import { Scope } from '../../core/scope.ts';
 import { appState } from '../app-state.ts';
 import { playThrough } from './device-choice.ts';
@@ -56,36 +57,25 @@ const chime = (...pitches: number[]): Tone => ({
   periodMs: 1200,
   notes: pitches.map((hertz, step) => ({ hertz, at: step * 0.12, seconds: 0.22 })),
 });
-const CHIMES = { joined: chime(523, 784), left: chime(587, 392), knock: chime(330, 330, 330) };
-// Meeting those who were there already is not their joining.
-const QUIET_AT_FIRST_MS = 3000;
-const PAUSE_BETWEEN_CHIMES_MS = 1000;
+const beeps = (hertz: number, count: number, everySeconds: number): Tone => ({
+  periodMs: 1500 * count * everySeconds + 600,
+  notes: Array.from({ length: count }, (_, step) => ({
+    hertz,
+    at: step * everySeconds,
+    seconds: everySeconds / 2,
+  })),
+});
+const CUES: Record<Cue, Tone> = {
+  joined: chime(523, 784),
+  left: chime(587, 392),
+  knock: chime(330, 330, 330),
+  ended: chime(659, 523, 349),
+  back: chime(349, 523, 698),
+  busy: beeps(425, 3, 0.6),
+  reconnecting: beeps(294, 2, 0.35),
+};
 
-const peopleIn = ({ members }: CallView): string[] =>
-  members
-    .filter(({ phase }) => phase.name === 'present' || phase.name === 'away')
-    .map(({ handle }) => handle);
-
-function chimeFor(before: CallView, now: CallView): Tone | undefined {
-  const [were, are] = [peopleIn(before), peopleIn(now)];
-  if ((now.meeting?.knocks.length ?? 0) > (before.meeting?.knocks.length ?? 0)) return CHIMES.knock;
-  if (are.some((handle) => !were.includes(handle))) return CHIMES.joined;
-  return were.some((handle) => !are.includes(handle)) ? CHIMES.left : undefined;
-}
-
-export function chimeWithMeetings(): void {
-  let [before, quietUntil] = [undefined as CallView | undefined, 0];
-  appState.subscribe(() => {
-    const state = appState.get();
-    const call = state?.call?.meeting && !state.call.isHeld ? state.call : undefined;
-    if (call?.id !== before?.id) quietUntil = performance.now() + QUIET_AT_FIRST_MS;
-    const tone = call && before && performance.now() >= quietUntil ? chimeFor(before, call) : undefined;
-    before = call;
-    if (!tone || !state) return;
-    quietUntil = performance.now() + PAUSE_BETWEEN_CHIMES_MS;
-    playOnce(tone, state.settings.speaker);
-  });
-}
+export const playCue = (cue: Cue, speaker: string): void => playOnce(CUES[cue], speaker);
 
 export function ringWithCalls(): void {
   let playing: { tone?: Tone; scope: Scope } = { scope: new Scope() };

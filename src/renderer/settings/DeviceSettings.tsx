@@ -1,8 +1,9 @@
 import { useEffect, useId, useState, type ReactNode } from 'react';
+import { namedDevices } from '../../core/media/device-names.ts';
 import type { Settings } from '../../core/protocol/settings.ts';
 import { Scope } from '../../core/scope.ts';
 import { text } from '../../core/text/en.ts';
-import { currentSettings } from '../app-state.ts';
+import { appState, currentSettings } from '../app-state.ts';
 import { bridge, tell } from '../bridge.ts';
 import { TrackPlayer } from '../call/TrackPlayer.tsx';
 import { onDeviceChange } from '../media/device-choice.ts';
@@ -30,9 +31,7 @@ function Picker({
   devices: MediaDeviceInfo[];
 }): ReactNode {
   const id = useId();
-  const labels = devices
-    .filter(({ kind, deviceId, label }) => kind === ROLES[role] && label && deviceId !== 'default')
-    .map(({ label }) => label);
+  const labels = namedDevices(devices, ROLES[role]).map(({ name }) => name);
   return (
     <li className="setting">
       <label htmlFor={id}>{text.settings.device[role]}</label>
@@ -52,7 +51,7 @@ function Picker({
         onChange={(event) => tell('settings.change', { [role]: event.target.value })}
       >
         <option value="">{text.settings.systemDefault}</option>
-        {[...new Set(labels)].map((label) => (
+        {labels.map((label) => (
           <option key={label} value={label}>
             {label}
           </option>
@@ -102,6 +101,16 @@ function DeviceTest(): ReactNode {
   );
 }
 
+export function DevicePickers({ settings, roles }: { settings: Settings; roles: Role[] }): ReactNode {
+  const [devices, setDevices] = useState<MediaDeviceInfo[]>([]);
+  useEffect(() => {
+    const list = (): void => void navigator.mediaDevices.enumerateDevices().then(setDevices);
+    list();
+    return onDeviceChange(list);
+  }, []);
+  return roles.map((role) => <Picker key={role} role={role} chosen={settings[role]} devices={devices} />);
+}
+
 interface DeviceSettingsProps {
   settings: Settings;
   roles?: Role[];
@@ -114,13 +123,9 @@ export function DeviceSettings({
   roles = Object.keys(ROLES) as Role[],
   children,
 }: DeviceSettingsProps): ReactNode {
-  const [devices, setDevices] = useState<MediaDeviceInfo[]>([]);
   const [isTesting, setIsTesting] = useState(false);
-  useEffect(() => {
-    const list = (): void => void navigator.mediaDevices.enumerateDevices().then(setDevices);
-    list();
-    return onDeviceChange(list);
-  }, []);
+  // A hidden window must not keep the microphone and camera open.
+  useEffect(() => appState.subscribe(() => appState.get()?.isWindowHidden && setIsTesting(false)), []);
   const toggleTest = async (): Promise<void> =>
     setIsTesting(!isTesting && (await bridge.request('capture.startTest', {})).ok);
   return (
@@ -132,9 +137,7 @@ export function DeviceSettings({
         </button>
         {isTesting && <DeviceTest />}
       </li>
-      {roles.map((role) => (
-        <Picker key={role} role={role} chosen={settings[role]} devices={devices} />
-      ))}
+      <DevicePickers settings={settings} roles={roles} />
     </ul>
   );
 }

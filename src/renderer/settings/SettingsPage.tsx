@@ -3,18 +3,15 @@ import type { AppState } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import type { Self } from '../home/Home.tsx';
 import { describeShortcut, SHORTCUTS, type ShortcutName } from '../shortcuts.ts';
-import { useRequest } from '../use-request.ts';
-import { FailureNote } from '../widgets/FailureNote.tsx';
 import { Rename } from '../widgets/Rename.tsx';
 import { About } from './About.tsx';
 import { DeviceSettings } from './DeviceSettings.tsx';
-
-type Toggle = keyof typeof text.settings.toggle;
+import { MuteShortcut } from './MuteShortcut.tsx';
+import { Toggles } from './Toggles.tsx';
 
 export function SettingsPage({ state, self }: { state: AppState; self: Self }): ReactNode {
   const [isRenaming, setIsRenaming] = useState(false);
   const { settings } = state;
-  const { send, failure } = useRequest();
   return (
     <section className="page">
       <h1>{text.settings.title}</h1>
@@ -39,28 +36,18 @@ export function SettingsPage({ state, self }: { state: AppState; self: Self }): 
 
       <h2>{text.settings.devices}</h2>
       <DeviceSettings settings={settings} />
+      <Toggles
+        settings={settings}
+        names={['noiseSuppression', 'strongNoiseSuppression', 'gainControl', 'pushToTalk']}
+      />
       <h2>{text.settings.calls}</h2>
-      <FailureNote failure={failure} />
-      <ul className="card">
-        {(Object.keys(text.settings.toggle) as Toggle[]).map((name) => (
-          <li key={name}>
-            <label className="setting">
-              <span>
-                {text.settings.toggle[name].title}
-                <small>{text.settings.toggle[name].body}</small>
-              </span>
-              <input
-                type="checkbox"
-                role="switch"
-                checked={settings[name]}
-                onChange={(event) => void send('settings.change', { [name]: event.target.checked })}
-              />
-            </label>
-          </li>
-        ))}
-      </ul>
+      <Toggles
+        settings={settings}
+        names={['doNotDisturb', 'notifications', 'keepInTray', 'startAtLogin', 'alwaysRelay']}
+      />
       <h2>{text.settings.shortcuts}</h2>
       <ul className="card">
+        <MuteShortcut chosen={settings.muteShortcut} system={state.system} />
         {(Object.keys(SHORTCUTS) as ShortcutName[]).map((name) => (
           <li key={name} className="setting">
             <span>{text.settings.shortcut[name]}</span>

@@ -1,0 +1,48 @@
+import { LISTEN_EVERY_MS, MicrophoneHints, type MicrophoneHint } from '../../core/media/microphone-hints.ts';
+import { Scope } from '../../core/scope.ts';
+import { LevelMeter } from './level-meter.ts';
+
+// The start of a call, and each unmuting, has the processor first.
+const START_AFTER_MS = 1500;
+const REST_MS = 20_000;
+
+/** Listens for talk into a muted microphone, and for one that gives nothing. What it hears goes nowhere. */
+export class MicrophoneWatch {
+  readonly #scope: Scope;
+  readonly #onHint: (hint: MicrophoneHint | undefined) => void;
+  #watched: { track?: MediaStreamTrack; isMuted?: boolean; scope: Scope } = { scope: new Scope() };
+  #hint: MicrophoneHint | undefined;
+
+  constructor(scope: Scope, onHint: (hint: MicrophoneHint | undefined) => void) {
+    this.#scope = scope;
+    this.#onHint = onHint;
+    scope.onClose(() => this.#watched.scope.close());
+  }
+
+  watch(track: MediaStreamTrack | undefined, isMuted: boolean): void {
+    if (this.#scope.isClosed() || (track === this.#watched.track && isMuted === this.#watched.isMuted))
+      return;
+    this.#watched.scope.close();
+    const { scope } = (this.#watched = { track, isMuted, scope: new Scope() });
+    this.#show(undefined);
+    if (track) scope.after(START_AFTER_MS, () => this.#listen(track, new MicrophoneHints(isMuted), scope));
+  }
+
+  #listen(track: MediaStreamTrack, hints: MicrophoneHints, watch: Scope): void {
+    const turn = new Scope();
+    watch.onClose(() => turn.close());
+    // A muted track gives silence, but a copy of it need not.
+    const [copy, meter] = [Object.assign(track.clone(), { enabled: true }), new LevelMeter(turn)];
+    turn.onClose(() => copy.stop());
+    turn.every(LISTEN_EVERY_MS, () => {
+      this.#show(hints.hear(meter.levelOf(copy)));
+      if (!hints.mayRest) return;
+      turn.close();
+      watch.after(REST_MS, () => this.#listen(track, hints, watch));
+    });
+  }
+
+  #show(hint: MicrophoneHint | undefined): void {
+    if (hint !== this.#hint) this.#onHint((this.#hint = hint));
+  }
+}
