@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { StorageError } from '../failures.ts';
 import { Vault } from './vault.ts';
 
-/** The real keychain is in e2e/keychain.spec.ts; this one can fail between two writes. */
+/** The real keychain is in e2e/security/keychain.spec.ts; this one can fail between two writes. */
 async function setUp() {
   const dir = mkdtempSync(join(tmpdir(), 'pinline-test-'));
   onTestFinished(() => rmSync(dir, { recursive: true }));
