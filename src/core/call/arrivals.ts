@@ -13,7 +13,7 @@ const ASK_AGAIN_MS = 2000;
 const EARLY_HELLO_LIFETIME_MS = 30_000;
 const MAX_REMEMBERED = 256;
 // A newcomer to a large room wants the voices first, so those who are muted let the others go ahead.
-const MUTED_WAIT = { fromSize: 8, ms: 700 };
+const MUTED_WAIT = { fromSize: 8, ms: 1000 };
 
 export interface ArrivalEvents {
   isMuted: () => boolean;
@@ -118,7 +118,8 @@ export class Arrivals {
       (isAwaited || mendsOlderApp
         ? (expected ?? stay) !== stay
         : member?.device !== undefined || members.met.has(from.device));
-    if (isInDoubt && !isFresh) return knowsMeetings(body) ? this.ask(from, body.nonce) : undefined;
+    if (isInDoubt && !isFresh)
+      return knowsMeetings(body) ? this.#afterTheVoices(() => this.ask(from, body.nonce)) : undefined;
     if (isAwaited) return this.#takeGreeting(member, hello, isFresh);
     // Only the gate can say that another device is theirs, and it must not cost a present one its place.
     if (member?.phase.name === 'present' && !member.peer?.devices.some(({ id }) => id === from.device))
@@ -182,7 +183,7 @@ export class Arrivals {
   }
 
   #meet({ handle, device, stay, pass }: Introduced, hello: Hello | undefined, isFresh: boolean): void {
-    const { members, ports, scope } = this.#parts;
+    const { members, ports } = this.#parts;
     const earlier = members.named(handle);
     if (earlier) this.noteGone(earlier);
     if (earlier && !earlier.device) this.#events.onOvertaken(earlier, device);
@@ -192,9 +193,15 @@ export class Arrivals {
     const member = members.add(handle, { device, pass, isSponsored, checkpoint: hello?.checkpoint });
     this.#introducedAs.set(member, stay);
     if (hello) this.#noteHello(member, hello, isFresh);
-    if (this.#events.isMuted() && members.present.length >= MUTED_WAIT.fromSize && !isFresh)
-      scope.after(MUTED_WAIT.ms, () => members.has(member) && members.screen(member));
-    else members.screen(member);
+    if (isFresh) members.screen(member);
+    else this.#afterTheVoices(() => members.has(member) && members.screen(member));
+  }
+
+  #afterTheVoices(step: () => void): void {
+    const { members, scope } = this.#parts;
+    if (this.#events.isMuted() && members.present.length >= MUTED_WAIT.fromSize)
+      scope.after(MUTED_WAIT.ms, step);
+    else step();
   }
 
   #noteHello(member: Member, { from, body, mayBeOld }: Hello, isFresh: boolean): void {

@@ -1,4 +1,5 @@
-import { AEAD_AES_256_GCM, KDF_HKDF_SHA256, KEM_MLKEM768_X25519 } from '@panva/hpke-noble';
+import { AEAD_AES_256_GCM, KDF_HKDF_SHA256 } from '@panva/hpke-noble';
 import { CipherSuite } from 'hpke';
+import { hybridKem } from './hybrid-kem.ts';
 
-export const suite = new CipherSuite(KEM_MLKEM768_X25519, KDF_HKDF_SHA256, AEAD_AES_256_GCM);
+export const suite = new CipherSuite(hybridKem, KDF_HKDF_SHA256, AEAD_AES_256_GCM);
