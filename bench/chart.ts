@@ -1,7 +1,7 @@
 const ROWS = [
-  { measure: 'answerToAudio', label: 'Answer to sound', aim: 0.5 },
-  { measure: 'answerToAudioFar', label: 'Answer to sound, 50 ms away', aim: 0.5 },
-  { measure: 'callCpu', label: 'CPU in a video call', aim: 1.1 },
+  { measure: 'answerToAudio', label: 'Answer to sound', aim: 0.25 },
+  { measure: 'answerToAudioFar', label: 'Answer to sound, 50 ms away', aim: 0.2 },
+  { measure: 'callCpu', label: 'CPU in a video call', aim: 1.15 },
   { measure: 'startUp', label: 'Start-up', aim: 1.3 },
   { measure: 'idleMemory', label: 'Memory when idle', aim: 1.25 },
 ];

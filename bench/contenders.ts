@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Phone } from '../src/demo/phone.ts';
@@ -55,9 +55,15 @@ export const CONTENDERS: Record<'ours' | 'baseline', Contender> = {
   },
 };
 
-/** Returns once the window can be used. */
-export async function launch({ world }: Stage, { script, usable }: Contender, name: string) {
+/** Returns once the window can be used. `picture` takes the place of the plain one that its camera shows. */
+export async function launch(
+  { world }: Stage,
+  { script, usable }: Contender,
+  name: string,
+  picture?: Buffer,
+) {
   const options = await world.launchOptions(name, { script, camera: { height: 360, framesPerSecond: 15 } });
+  if (picture) writeFileSync(join(world.home(name), 'camera.y4m'), picture);
   const started = Date.now();
   const phone = await Phone.launch(
     script ? { ...options, dataFolder: `${options.dataFolder}-baseline` } : options,

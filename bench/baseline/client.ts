@@ -47,6 +47,9 @@ export async function prepareCall({ server, apisecret, room, isCaller }: Baselin
       success: (jsep: object) => publisher.send({ message: { request: 'publish' }, jsep }),
     });
   const publisher = await attach({
+    onlocaltrack(track: MediaStreamTrack) {
+      if (track.kind === 'video') document.querySelectorAll('video')[1]!.srcObject = new MediaStream([track]);
+    },
     onmessage(message: any, jsep?: object) {
       if (isCaller ? message.joining : message.videoroom === 'joined') publish();
       for (const { id } of message.publishers ?? []) void subscribe(id);

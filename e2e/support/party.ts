@@ -31,6 +31,8 @@ export interface Parcel {
 /** One stay of one device. */
 export class Stay {
   readonly used: MediaKey[] = [];
+  /** Whose feeds the window was told to connect to, at each change. */
+  readonly expected: string[] = [];
   /** Every key that ever reached the window, and those that it holds now, by the sender's device. */
   readonly given: { device: string; key: MediaKey }[] = [];
   readonly held = new Map<string, MediaKey[]>();
@@ -281,6 +283,7 @@ export class Party {
       },
       onPeerGone: (device) => stay.held.delete(device),
       onChange: () => {
+        stay.expected.push(stay.model.expected.join());
         if (stay.model.phase.name === 'ringing' && this.answers(handle))
           queueMicrotask(() => stay.model.dispatch({ type: 'answer' }));
       },

@@ -3,11 +3,20 @@ import { bytesToNumberBE } from '@noble/curves/utils.js';
 import { sha512 } from '@noble/hashes/sha2.js';
 import { toHex, utf8 } from './bytes.ts';
 
-const digest = (purpose: string, fields: readonly string[]): Uint8Array =>
-  sha512(utf8(`pinline/${purpose}/v1\n${fields.join('\n')}`));
+/** A call's codes are due between Answer and the first word, when the platform's own saves 15 ms. */
+export type Sha512 = (bytes: Uint8Array) => Uint8Array;
 
-function digits(purpose: string, fields: readonly string[], count: number, group: number): string {
-  const number = (bytesToNumberBE(digest(purpose, fields)) % 10n ** BigInt(count))
+const digest = (purpose: string, fields: readonly string[], hash: Sha512 = sha512): Uint8Array =>
+  hash(utf8(`pinline/${purpose}/v1\n${fields.join('\n')}`));
+
+function digits(
+  purpose: string,
+  fields: readonly string[],
+  count: number,
+  group: number,
+  hash?: Sha512,
+): string {
+  const number = (bytesToNumberBE(digest(purpose, fields, hash)) % 10n ** BigInt(count))
     .toString()
     .padStart(count, '0');
   return Array.from({ length: count / group }, (_, index) =>
@@ -33,8 +42,8 @@ export const safetyNumber = (...people: [Keys, Keys]): string =>
 export const linkConfirmation = (code: string, by: string, device: string): string =>
   digits('link-code', [code, by, device], 16, 4);
 
-export const commitmentTo = (nonce: string): string =>
-  toHex(digest('call-code-commitment', [nonce]).slice(0, 32));
+export const commitmentTo = (nonce: string, hash?: Sha512): string =>
+  toHex(digest('call-code-commitment', [nonce], hash).slice(0, 32));
 
 export interface CallCodeInput {
   device: string;
@@ -46,14 +55,20 @@ export interface CallCodeInput {
  * The caller commits to its nonce before it sees the callee's, and reveals it after. So whoever sits between them
  * has fixed both halves before learning either code, and gets one guess in a million.
  */
-export const callCode = (callId: string, caller: CallCodeInput, callee: CallCodeInput): string =>
+export const callCode = (
+  callId: string,
+  caller: CallCodeInput,
+  callee: CallCodeInput,
+  hash?: Sha512,
+): string =>
   digits(
     'call-code',
     [callId, ...[caller, callee].flatMap(({ device, exchangeKey, nonce }) => [device, exchangeKey, nonce])],
     6,
     3,
+    hash,
   );
 
 /** Nobody commits to anything first, so it is long enough that two views with one code cannot be searched for. */
-export const groupCode = (callId: string, members: readonly string[]): string =>
-  digits('group-code', [callId, ...members.toSorted()], 40, 5);
+export const groupCode = (callId: string, members: readonly string[], hash?: Sha512): string =>
+  digits('group-code', [callId, ...members.toSorted()], 40, 5, hash);

@@ -44,6 +44,7 @@ export class Arrivals {
   readonly #over = new Map<string, true>();
   /** Members whose hello answered one of this device's, so that they need no other. */
   readonly #answered = new WeakSet<Member>();
+  readonly #keptWaiting = new Set<string>();
   readonly #introducedAs = new WeakMap<Member, string | undefined>();
 
   constructor(parts: CallParts, hosting: Hosting, events: ArrivalEvents) {
@@ -66,6 +67,7 @@ export class Arrivals {
       const member = this.#parts.members.named(address.handle);
       if (
         member?.device !== address.device &&
+        !this.#keptWaiting.has(address.device) &&
         this.#hasWayIn(address) &&
         !this.#hosting.barAgainst(address.handle)
       )
@@ -119,7 +121,9 @@ export class Arrivals {
         ? (expected ?? stay) !== stay
         : member?.device !== undefined || members.met.has(from.device));
     if (isInDoubt && !isFresh)
-      return knowsMeetings(body) ? this.#afterTheVoices(() => this.ask(from, body.nonce)) : undefined;
+      return knowsMeetings(body)
+        ? this.#afterTheVoices(from.device, () => this.ask(from, body.nonce))
+        : undefined;
     if (isAwaited) return this.#takeGreeting(member, hello, isFresh);
     // Only the gate can say that another device is theirs, and it must not cost a present one its place.
     if (member?.phase.name === 'present' && !member.peer?.devices.some(({ id }) => id === from.device))
@@ -194,14 +198,17 @@ export class Arrivals {
     this.#introducedAs.set(member, stay);
     if (hello) this.#noteHello(member, hello, isFresh);
     if (isFresh) members.screen(member);
-    else this.#afterTheVoices(() => members.has(member) && members.screen(member));
+    else this.#afterTheVoices(device, () => members.has(member) && members.screen(member));
   }
 
-  #afterTheVoices(step: () => void): void {
+  #afterTheVoices(newcomer: string, step: () => void): void {
     const { members, scope } = this.#parts;
-    if (this.#events.isMuted() && members.present.length >= MUTED_WAIT.fromSize)
-      scope.after(MUTED_WAIT.ms, step);
-    else step();
+    if (!this.#events.isMuted() || members.present.length < MUTED_WAIT.fromSize) return step();
+    this.#keptWaiting.add(newcomer);
+    scope.after(MUTED_WAIT.ms, () => {
+      this.#keptWaiting.delete(newcomer);
+      step();
+    });
   }
 
   #noteHello(member: Member, { from, body, mayBeOld }: Hello, isFresh: boolean): void {

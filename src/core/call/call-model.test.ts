@@ -196,6 +196,18 @@ describe('who gets in', () => {
     expect(party.deaf).toEqual(['pest to p0']);
   });
 
+  test('the connection that was made while it rang is wanted at every step of the answer', async () => {
+    const party = new Party();
+    party.answers = () => false;
+    party.ring('p0', 'p1');
+    await party.pass(100);
+    for (const { expected } of party.stays) expected.length = 0;
+    party.of('p1').model.dispatch({ type: 'answer' });
+    await party.pass(100);
+    expect(new Set(party.of('p0').expected)).toEqual(new Set([deviceOf('p1')]));
+    expect(new Set(party.of('p1').expected)).toEqual(new Set([deviceOf('p0')]));
+  });
+
   test('someone who is rung into a running call connects to no feed before answering', async () => {
     const party = new Party();
     party.answers = (handle) => handle === 'never';
@@ -526,6 +538,6 @@ describe('guests', () => {
     introduce(party.of('p1'), [smuggled, { ...smuggled, pass }]);
     introduce(guest, [addressOf('late')]);
     await party.pass(1000);
-    expect(party.of('p0').shown).toEqual(['p1', guest.handle]);
+    expect(party.of('p0').shown).toEqual([guest.handle, 'p1']);
   });
 });

@@ -117,7 +117,9 @@ export class CallModel {
   /** Whose feeds are worth connecting to ahead of any key. */
   get expected(): string[] {
     const [way, first] = [this.#way, this.#first];
-    if (carriesMedia(this.#phase)) return first && isAdmitted(first) ? [first.device] : [];
+    // The phase changes a moment before they are admitted, and the connection that was made while it rang must last.
+    if (carriesMedia(this.#phase))
+      return first?.device && (isAdmitted(first) || this.#isAdmitting(first)) ? [first.device] : [];
     if (way.by !== 'invite') return [...this.#ringing.alerting];
     // A running call is sending already, and even the rhythm of that is not for someone who has yet to answer.
     return way.invite.body.others.length === 0 && !this.#parts.roomId ? [way.invite.from.device] : [];
@@ -300,6 +302,10 @@ export class CallModel {
       case 'room':
         return undefined;
     }
+  }
+
+  #isAdmitting(member: Member): boolean {
+    return member.phase.name === 'invited' && this.members.has(member);
   }
 
   #opens(member: Member): boolean {

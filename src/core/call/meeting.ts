@@ -80,6 +80,7 @@ export class Meeting {
       groupCode: groupCode(
         id,
         everyone.map(({ handle, device, stay }) => [handle, device, stay].join()),
+        ports.sha512,
       ),
       mutedBy: this.hosting.mutedBy,
     };

@@ -5,6 +5,7 @@ import type { GuestLink } from '../protocol/guest-link.ts';
 import type { Address } from '../protocol/names.ts';
 import type { RoomRecord, SignedRecord } from '../protocol/room-record.ts';
 import type { MediaKey } from '../sframe/ratchet.ts';
+import type { Sha512 } from '../short-codes.ts';
 import type { ProvenKeys } from '../transparency/lookup.ts';
 import type { CallProblem } from './machine.ts';
 import type { Screening } from './member.ts';
@@ -69,6 +70,7 @@ export interface CallPorts {
   newKeyPair: () => Promise<KeyPair>;
   sign: (bytes: Uint8Array) => string;
   verify: Verify;
+  sha512?: Sha512;
   send: (to: CallMessage['to'], body: CallBody) => void;
   /** Has the server let this person into the call, and calls `invite` once a message can reach them. */
   ring: (handle: string, isFirst: boolean, invite: () => void) => Promise<CallProblem | undefined>;

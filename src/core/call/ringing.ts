@@ -153,11 +153,15 @@ export class Ringing {
     const { id, ports, post } = this.#parts;
     const codes =
       this.#codes.get(member) ??
-      new CallCodeExchange(id, {
-        device: ports.self.device,
-        exchangeKey: post.exchange.publicKey,
-        nonce: ports.newId(),
-      });
+      new CallCodeExchange(
+        id,
+        {
+          device: ports.self.device,
+          exchangeKey: post.exchange.publicKey,
+          nonce: ports.newId(),
+        },
+        ports.sha512,
+      );
     this.#codes.set(member, codes);
     return codes;
   }

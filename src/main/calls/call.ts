@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { CallModel, type CallSetup } from '../../core/call/call-model.ts';
 import { carriesMedia, preparesMedia, type CallEvent, type Direction } from '../../core/call/machine.ts';
 import { failureIn } from '../../core/call/outcome.ts';
@@ -71,6 +71,7 @@ export class Call {
       newSecret: () => new Uint8Array(randomBytes(MEDIA_KEY_BYTES)),
       sign: (bytes) => line.key.sign(bytes),
       verify: verifyNatively,
+      sha512: (bytes) => createHash('sha512').update(bytes).digest(),
       send: (to, body) => sendCallMessage(line, context.gate, { callId, to, body }),
       isDirect: () => this.#route.via === 'direct',
       onSession: (session) => inBackground('passing on a session', this.#media.passOn(session)),
@@ -81,6 +82,7 @@ export class Call {
       onFault: (error) => logFailure('handling a call message', error),
     }));
     const route = (this.#route = new MediaRoute(line, callId, model.scope));
+    if (plan.way.by === 'room') route.connectEarly();
     // The other side takes only offers of a higher number, and no app makes ten in a second.
     const firstAttempt = plan.earlier
       ? Math.max(0, Math.ceil((this.startedAt - plan.earlier.startedAt) / 100))

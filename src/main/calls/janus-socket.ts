@@ -27,6 +27,7 @@ function withMoreWays(text: string, candidatesFor: (sdp: string) => string[]): s
 export class JanusSocket {
   readonly #services: CallLine;
   readonly #callId: string;
+  readonly #callScope: Scope;
   #scope = new Scope();
   #socket: WebSocket | undefined;
   #count = 0;
@@ -34,12 +35,18 @@ export class JanusSocket {
   constructor(services: CallLine, callId: string, callScope: Scope) {
     this.#services = services;
     this.#callId = callId;
+    this.#callScope = callScope;
     callScope.onClose(() => this.#scope.close());
+  }
+
+  get isOpen(): boolean {
+    return this.#socket !== undefined && this.#socket.readyState === this.#socket.OPEN;
   }
 
   /** Keeps trying until it is connected. Returns the number that this connection's events carry. */
   async connect(hasTunnel = false): Promise<number> {
     const { emit, signaling, transport } = this.#services;
+    if (this.#callScope.isClosed()) throw new NotAllowed();
     this.#scope.close();
     const scope = (this.#scope = new Scope());
     const event = { callId: this.#callId, connection: ++this.#count };
@@ -70,7 +77,7 @@ export class JanusSocket {
   }
 
   send(message: string): void {
-    if (!this.#socket || this.#socket.readyState !== this.#socket.OPEN) throw new NotAllowed();
-    this.#socket.send(message);
+    if (!this.isOpen) throw new NotAllowed();
+    this.#socket?.send(message);
   }
 }

@@ -23,6 +23,7 @@ export class MediaRoute {
   #asked: Promise<CallRoute> | undefined;
   #via: CallRoute['via'] | undefined;
   #hasTunnel = false;
+  #early: Promise<number | undefined> | undefined;
 
   constructor(services: CallLine, callId: string, scope: Scope) {
     this.#services = services;
@@ -39,8 +40,19 @@ export class MediaRoute {
     return this.#janus;
   }
 
-  connectJanus(): Promise<number> {
-    return this.janus.connect(this.#hasTunnel);
+  /** A room has no ringing to connect in, and soon the server is busy passing on a greeting to everyone there. */
+  connectEarly(): void {
+    // Whatever fails here is tried again when the window asks.
+    this.#early = this.plan()
+      .then(() => this.janus.connect(this.#hasTunnel))
+      .catch(() => undefined);
+  }
+
+  async connectJanus(): Promise<number> {
+    const early = this.#early;
+    this.#early = undefined;
+    const connection = await early;
+    return connection !== undefined && this.janus.isOpen ? connection : this.janus.connect(this.#hasTunnel);
   }
 
   /** Asks again, for a relay's password does not last for ever. The old answer stays if there is no new one. */

@@ -14,6 +14,9 @@ export interface TrayActions {
   quit: () => void;
 }
 
+// Drawing the icon and building the menu take long enough to delay the first word of a call.
+const REDRAW_AFTER_MS = 300;
+
 function pictureOf(look: TrayLook): NativeImage {
   const [width, scaleFactor] = SYSTEM === 'macos' ? [36, 2] : [32, 1];
   const pixels = withBadge(appIcon().resize({ width, height: width }).toBitmap(), look);
@@ -25,12 +28,20 @@ export class TrayIcon {
   readonly #actions: TrayActions;
   #tray: Tray | undefined;
   #shown = '';
+  #due: AppState | undefined;
 
   constructor(actions: TrayActions) {
     this.#actions = actions;
   }
 
   reflect(state: AppState): void {
+    if (!this.#tray) return this.#draw(state);
+    if (!this.#due) setTimeout(() => this.#due && this.#draw(this.#due), REDRAW_AFTER_MS).unref();
+    this.#due = state;
+  }
+
+  #draw(state: AppState): void {
+    this.#due = undefined;
     const { keepInTray, doNotDisturb } = state.settings;
     const [{ look, words }, bar] = [trayStatus(state), callBar(state, true)];
     const shown = JSON.stringify([keepInTray, doNotDisturb, look, words, bar]);

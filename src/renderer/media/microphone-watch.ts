@@ -1,6 +1,6 @@
 import { LISTEN_EVERY_MS, MicrophoneHints, type MicrophoneHint } from '../../core/media/microphone-hints.ts';
 import { Scope } from '../../core/scope.ts';
-import { LevelMeter } from './level-meter.ts';
+import { samplePeaks } from './peak-sampler.ts';
 
 // The start of a call, and each unmuting, has the processor first.
 const START_AFTER_MS = 1500;
@@ -29,13 +29,15 @@ export class MicrophoneWatch {
   }
 
   #listen(track: MediaStreamTrack, hints: MicrophoneHints, watch: Scope): void {
+    // Another microphone is about to take its place.
+    if (track.readyState !== 'live') return;
     const turn = new Scope();
     watch.onClose(() => turn.close());
     // A muted track gives silence, but a copy of it need not.
-    const [copy, meter] = [Object.assign(track.clone(), { enabled: true }), new LevelMeter(turn)];
+    const copy = Object.assign(track.clone(), { enabled: true });
     turn.onClose(() => copy.stop());
-    turn.every(LISTEN_EVERY_MS, () => {
-      this.#show(hints.hear(meter.levelOf(copy)));
+    samplePeaks(copy, LISTEN_EVERY_MS, turn, (peak) => {
+      this.#show(hints.hear(peak));
       if (!hints.mayRest) return;
       turn.close();
       watch.after(REST_MS, () => this.#listen(track, hints, watch));
