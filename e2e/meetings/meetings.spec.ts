@@ -4,7 +4,7 @@ import { guestHandleOf } from '../../src/core/protocol/names.ts';
 import { signRoomRecord } from '../../src/core/protocol/room-record.ts';
 import { hears, measurePlayback, playersOf } from '../../src/demo/measure.ts';
 import type { Phone } from '../../src/demo/phone.ts';
-import { DeviceKey } from '../../src/main/account/device-key.ts';
+import { DeviceKey } from '../../src/main/api/device-key.ts';
 import { startLiar } from '../hostile/liar.ts';
 import { Bot } from '../support/bot.ts';
 import { LightMember } from '../support/light-member.ts';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { logTrustOf } from '../../src/core/protocol/profile.ts';
 import { verifyCheckpoint } from '../../src/core/transparency/checkpoint.ts';
-import { ProfileKeeper } from '../../src/main/account/profile-keeper.ts';
+import { ProfileKeeper } from '../../src/main/transport/profile-keeper.ts';
 import { pinlineOk } from './cli.ts';
 import { http } from './bot.ts';
 import type { TestServer } from './server.ts';

@@ -1,5 +1,5 @@
 import { _electron, type ElectronApplication, type Locator, type Page } from 'playwright';
-import type { Channel } from '../core/protocol/app-state.ts';
+import type { Channel } from '../core/channel.ts';
 import { appScript } from './project.ts';
 import type { Runtime } from './runtime.ts';
 

@@ -1,3 +1,4 @@
+import type { CallProblem } from '../core/call/machine.ts';
 import { InvalidInput, messageOf } from '../core/parse.ts';
 import { ConnectionRefused } from '../core/pinning/verdict.ts';
 import { ApiError } from '../core/protocol/api.ts';
@@ -45,6 +46,23 @@ export function failureOf(error: unknown): Failure {
   if (error instanceof NotAllowed) return { kind: 'notAllowed' };
   log('unexpected error', { cause: messageOf(error) });
   return { kind: 'internal' };
+}
+
+/** An error as a call shows it. `otherwise` names the party that did not answer. */
+export function problemOf(error: unknown, otherwise: 'logUnreachable' | 'serverUnreachable'): CallProblem {
+  if (error instanceof ProofError) return { kind: 'proofFailed', error: error.reason, detail: error.message };
+  const failure = failureOf(error);
+  if (failure.kind === 'refused') return { ...failure, kind: 'connectionRefused' };
+  if (failure.kind === 'storage') return { kind: 'storageFailed' };
+  if (
+    failure.kind === 'server' &&
+    (failure.reason === 'mediaUnavailable' ||
+      failure.reason === 'notAContact' ||
+      failure.reason === 'noRelay')
+  ) {
+    return { kind: failure.reason };
+  }
+  return { kind: otherwise };
 }
 
 export const logFailure = (task: string, error: unknown): void =>

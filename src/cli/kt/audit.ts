@@ -6,13 +6,10 @@ import { base64Schema, typedHandleSchema } from '../../core/protocol/names.ts';
 import { logTrustOf } from '../../core/protocol/profile.ts';
 import { Refused } from '../../core/refused.ts';
 import { decodeTextFile } from '../../core/text-file.ts';
+import type { SignedCheckpoint } from '../../core/transparency/checkpoint.ts';
 import { ProofError } from '../../core/transparency/errors.ts';
-import { decodeLeaf } from '../../core/transparency/key-entry.ts';
-import {
-  labelProofsSchema,
-  LogVerifier,
-  type SignedCheckpoint,
-} from '../../core/transparency/log-verifier.ts';
+import { decodeLeaf, labelProofsSchema } from '../../core/transparency/key-entry.ts';
+import { LogVerifier } from '../../core/transparency/log-verifier.ts';
 import type { Labels } from '../../core/transparency/lookup.ts';
 import { TileTree } from '../../core/transparency/tile-tree.ts';
 import { formatTilePath, MAX_TILE_BYTES, TILE_WIDTH } from '../../core/transparency/tiles.ts';

@@ -6,7 +6,6 @@ import type { Greeting, GuestPass, MemberStatus, Received } from './message.ts';
 import type { RungDevices } from './rung-devices.ts';
 
 export const MAX_CALL_SIZE = 32;
-export const MAX_CHAT_LENGTH = 2000;
 export const RING_TIMEOUT_MS = 45_000;
 
 export type Screening = KeyComparison | { result: 'blocked'; problem: CallProblem };

@@ -1,6 +1,5 @@
-import type { RefusalName } from '../pinning/verdict.ts';
-import type { AppState, HistoryEntry } from '../protocol/app-state.ts';
-import type { CallPhase, CallProblem, Direction } from './machine.ts';
+import type { AppState, HistoryEntry, CallFailure } from '../protocol/app-state.ts';
+import type { CallPhase, Direction } from './machine.ts';
 
 /** How a call that is over appears in the history. */
 export function outcomeOf(
@@ -36,19 +35,6 @@ export const unseenMissedCalls = ({
   settings,
 }: Pick<AppState, 'history' | 'settings'>): HistoryEntry[] =>
   history.filter(({ outcome, startedAt }) => outcome === 'missed' && startedAt > settings.historySeenAt);
-
-export type CallFailure =
-  | Exclude<CallProblem['kind'], 'connectionRefused'>
-  | RefusalName
-  | 'wrongClock'
-  | 'lost'
-  | 'neverConnected'
-  | 'offline'
-  | 'unverified'
-  | 'revoked'
-  | 'removed'
-  | 'locked'
-  | 'full';
 
 /** Why a call went wrong, for the screen and the history. Undefined for one that simply ended, or is not over. */
 export function failureIn(

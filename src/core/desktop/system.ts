@@ -1,5 +1,5 @@
+import type { Channel } from '../channel.ts';
 // Where the three systems differ. Each decision is a function, so that all of them can be tested on any one.
-import type { Channel } from '../protocol/app-state.ts';
 
 export type System = 'macos' | 'windows' | 'x11' | 'wayland';
 

@@ -3,8 +3,8 @@ import type { KeyChange } from '../call/gate.ts';
 import type { CallPhase, CallProblem, Direction } from '../call/machine.ts';
 import type { MeetingView } from '../call/meeting.ts';
 import type { MemberView } from '../call/member.ts';
-import type { CallFailure } from '../call/outcome.ts';
 import type { WayIn } from '../call/ports.ts';
+import type { Channel } from '../channel.ts';
 import type { System } from '../desktop/system.ts';
 import type { EarlierKey } from '../transparency/key-history.ts';
 import type { Settings } from './settings.ts';
@@ -15,14 +15,25 @@ import type { UpdateFault } from './profile-update.ts';
 import type { ReleaseFault } from './release.ts';
 import type { Standing } from './team.ts';
 
-export type Channel = 'production' | 'qa' | 'development';
-
 export type VaultFileName =
   'account' | 'trust' | 'contacts' | 'history' | 'pins' | 'log' | 'settings' | 'rooms';
 
 export type StorageProblem =
   | { cause: 'keychainUnavailable' | 'diskFailed' }
   | { cause: 'missing' | 'damaged' | 'rolledBack' | 'newerFormat'; file: VaultFileName | 'identity' };
+
+export type CallFailure =
+  | Exclude<CallProblem['kind'], 'connectionRefused'>
+  | RefusalName
+  | 'wrongClock'
+  | 'lost'
+  | 'neverConnected'
+  | 'offline'
+  | 'unverified'
+  | 'revoked'
+  | 'removed'
+  | 'locked'
+  | 'full';
 
 export type Failure =
   /** `isAboutTime`: the certificate is not valid at the time that this computer's clock shows. */
@@ -215,6 +226,9 @@ export interface OpenedLink {
   guestLink?: string;
   handle?: string;
 }
+
+/** The user, once signed in. */
+export type Self = Extract<Screen, { name: 'home' }>;
 
 export interface AppState {
   settings: Settings;

@@ -1,5 +1,5 @@
-import type { CallFailure } from '../call/outcome.ts';
-import type { Notice } from './en.ts';
+import type { CallFailure } from '../protocol/app-state.ts';
+import type { Notice } from './notice.ts';
 
 const STOPPED_FOR_SAFETY = 'Nothing was sent. Try another network, and tell your administrator.';
 

@@ -1,4 +1,4 @@
-import type { Notice } from './en.ts';
+import type { Notice } from './notice.ts';
 
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 

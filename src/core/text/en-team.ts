@@ -1,4 +1,4 @@
-import type { Notice } from './en.ts';
+import type { Notice } from './notice.ts';
 
 /** What the administrators' page says. */
 export const TEAM = {

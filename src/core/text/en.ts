@@ -10,11 +10,7 @@ import { CALL_FAILURES } from './en-call-failures.ts';
 import { DESKTOP, SOUND } from './en-desktop.ts';
 import { GUEST, MEETING, ROOMS } from './en-meetings.ts';
 import { TEAM } from './en-team.ts';
-
-export interface Notice {
-  title: string;
-  body: string;
-}
+import type { Notice } from './notice.ts';
 
 export const text = {
   appName: 'Pinline',

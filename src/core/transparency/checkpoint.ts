@@ -11,6 +11,10 @@ export interface Checkpoint {
   root: Uint8Array;
 }
 
+export interface SignedCheckpoint extends Checkpoint {
+  note: string;
+}
+
 export interface LogIdentity {
   origin: string;
   keys: readonly VerifierKey[];

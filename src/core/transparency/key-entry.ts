@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { equalBytes, toBase64, tryBase64, utf8 } from '../bytes.ts';
+import { base64Schema } from '../protocol/names.ts';
 import { verifyCheckpoint, type Checkpoint, type LogIdentity } from './checkpoint.ts';
 import { ProofError } from './errors.ts';
 import { parseBase64 } from './fields.ts';
@@ -14,6 +15,9 @@ export type KeyEntry = z.infer<typeof keyEntrySchema>;
 
 /** Each handle has two labels in the log: one for its keys, one for their revocations. */
 export type LabelKind = 'device' | 'revoked';
+
+export const labelProofsSchema = z.object({ device: base64Schema(80), revoked: base64Schema(80) });
+export type LabelProofs = z.infer<typeof labelProofsSchema>;
 
 export const vrfInput = (kind: LabelKind, handle: string): Uint8Array => utf8(`${kind}:${handle}`);
 

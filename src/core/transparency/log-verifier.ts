@@ -2,10 +2,17 @@ import { z } from 'zod';
 import { equalBytes, fromBase64, toBase64, toHex } from '../bytes.ts';
 import { tryJson } from '../parse.ts';
 import { base64Schema, deviceIdSchema, nameSchema } from '../protocol/names.ts';
-import { verifyCheckpoint, type Checkpoint, type LogIdentity } from './checkpoint.ts';
+import { verifyCheckpoint, type LogIdentity, type SignedCheckpoint } from './checkpoint.ts';
 import { checkWitnessed, cosignedAt, type WitnessPolicy } from './cosignature.ts';
 import { ProofError } from './errors.ts';
-import { checkKeyEntry, keyEntrySchema, vrfInput, type LabelKind } from './key-entry.ts';
+import {
+  checkKeyEntry,
+  keyEntrySchema,
+  labelProofsSchema,
+  vrfInput,
+  type LabelKind,
+  type LabelProofs,
+} from './key-entry.ts';
 import type { IncludedKeys, Labels } from './lookup.ts';
 import { parseNote } from './note.ts';
 import { vrfVerify } from './vrf.ts';
@@ -15,8 +22,6 @@ export const MAX_DEVICE_HISTORY = 256;
 const MAX_CHECKPOINT_LENGTH = 8192;
 
 export const checkpointTextSchema = z.string().max(MAX_CHECKPOINT_LENGTH);
-export const labelProofsSchema = z.object({ device: base64Schema(80), revoked: base64Schema(80) });
-export type LabelProofs = z.infer<typeof labelProofsSchema>;
 
 const linkSchema = z.object({
   device: deviceIdSchema,
@@ -42,10 +47,6 @@ export type LookupResponse = z.infer<typeof lookupResponseSchema>;
 export interface LogTrust extends LogIdentity {
   vrfKey: Uint8Array;
   witnesses: WitnessPolicy;
-}
-
-export interface SignedCheckpoint extends Checkpoint {
-  note: string;
 }
 
 /** The labels of claims that were verified. A claim names the VRF key, its input and the proof. */

@@ -1,7 +1,7 @@
+import type { SignedCheckpoint } from './checkpoint.ts';
 import { ProofError } from './errors.ts';
-import type { LabelKind } from './key-entry.ts';
+import type { LabelKind, LabelProofs } from './key-entry.ts';
 import { activeKeys, type DeviceLink, type KeyRecord } from './key-history.ts';
-import type { LabelProofs, SignedCheckpoint } from './log-verifier.ts';
 
 export interface Device {
   /** The device's Ed25519 public key, in hex. */

@@ -7,9 +7,9 @@ import type { Address } from '../../core/protocol/names.ts';
 import { Scope } from '../../core/scope.ts';
 import { linkConfirmation } from '../../core/short-codes.ts';
 import { linkBytes } from '../../core/transparency/key-history.ts';
+import type { DeviceKey } from '../api/device-key.ts';
 import { failureOf, inBackground, NotAllowed, Unreachable } from '../failures.ts';
 import { log } from '../log.ts';
-import type { DeviceKey } from './device-key.ts';
 import type { ServerLink } from './server-link.ts';
 
 const POLL_MS = 1000;

@@ -6,21 +6,17 @@ import {
   formatInvitation,
   parseInvitation,
   type FoundInvitation,
-  type ProfileReference,
 } from '../../core/protocol/invitation.ts';
 import type { InvitationPreview } from '../../core/protocol/ipc.ts';
-import { parseProfile, profileHash } from '../../core/protocol/profile.ts';
 import { Scope } from '../../core/scope.ts';
 import { linkConfirmation } from '../../core/short-codes.ts';
 import { linkBytes } from '../../core/transparency/key-history.ts';
-import { inBackground, NotAllowed, OtherServer, ProfileMismatch, Unreachable } from '../failures.ts';
+import { ApiClient } from '../api/api-client.ts';
+import type { DeviceKey } from '../api/device-key.ts';
+import { NotAllowed } from '../failures.ts';
 import type { Enrolment } from '../storage/stores.ts';
-import { downloadProfile } from '../transport/profile-download.ts';
-import { Transport } from '../transport/transport.ts';
-import { ApiClient } from './api-client.ts';
-import type { DeviceKey } from './device-key.ts';
+import { reachServer } from '../transport/reach-server.ts';
 import { waitForLink } from './device-linking.ts';
-import { ProfileKeeper } from './profile-keeper.ts';
 
 // The computer's own name often holds its owner's, and contacts see this one.
 const deviceName = { darwin: 'Mac', win32: 'Windows PC' }[process.platform as string] ?? 'Linux computer';
@@ -48,37 +44,6 @@ export interface Joiner {
   key: DeviceKey;
   /** Takes the place of the invitation's profile. */
   builtInProfile: string | undefined;
-}
-
-async function profileNamedBy(invitation: ProfileReference): Promise<string> {
-  const { status, body } = await downloadProfile(new URL(invitation.profile));
-  if (status !== 200) throw new Unreachable(`the server answered ${status}`);
-  const text = body.toString('utf8');
-  if (profileHash(text) !== invitation.sha256) throw new ProfileMismatch();
-  return text;
-}
-
-/** A pinned way to the server that a link names. It closes with `scope`. */
-export async function reachServer(
-  invitation: ProfileReference,
-  builtInProfile: string | undefined,
-  scope: Scope,
-): Promise<{ transport: Transport; profile: string }> {
-  const text = builtInProfile ?? (await profileNamedBy(invitation));
-
-  // The server may have moved to other keys since the invitation was made. If the check fails, the pins still hold.
-  const keeper = new ProfileKeeper({
-    text,
-    download: downloadProfile,
-    save: () => Promise.resolve(),
-    onChange: () => undefined,
-  });
-  await keeper.check().catch(() => undefined);
-  const ownOrigins = [parseProfile(text), keeper.profile].map(({ origins }) => new URL(origins.api).origin);
-  if (builtInProfile && !ownOrigins.includes(new URL(invitation.profile).origin)) throw new OtherServer();
-  const transport = new Transport(keeper.profile);
-  scope.onClose(() => inBackground('closing connections', transport.close()));
-  return { transport, profile: keeper.text };
 }
 
 export async function join(

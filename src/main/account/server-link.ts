@@ -1,13 +1,13 @@
 import { PIN_REPORT_PATH, type PinReport } from '../../core/pinning/report.ts';
+import { ApiClient } from '../api/api-client.ts';
+import type { DeviceKey } from '../api/device-key.ts';
 import { inBackground } from '../failures.ts';
 import type { Enrolment, Stores } from '../storage/stores.ts';
 import { PinMemory } from '../transport/pin-memory.ts';
 import { PinReports } from '../transport/pin-reports.ts';
 import { downloadProfile } from '../transport/profile-download.ts';
+import { ProfileKeeper } from '../transport/profile-keeper.ts';
 import { Transport } from '../transport/transport.ts';
-import { ApiClient } from './api-client.ts';
-import type { DeviceKey } from './device-key.ts';
-import { ProfileKeeper } from './profile-keeper.ts';
 
 export interface ServerLink {
   keeper: ProfileKeeper;

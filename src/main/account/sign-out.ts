@@ -1,9 +1,9 @@
 import { parseProfile } from '../../core/protocol/profile.ts';
+import { ApiClient } from '../api/api-client.ts';
+import { DeviceKey } from '../api/device-key.ts';
 import { loadAccount } from '../storage/stores.ts';
 import type { Vault } from '../storage/vault.ts';
 import { Transport } from '../transport/transport.ts';
-import { ApiClient } from './api-client.ts';
-import { DeviceKey } from './device-key.ts';
 
 /** For an account that cannot be opened. Its key and profile may still be readable, and those are enough. */
 export async function revokeUnopened(vault: Vault): Promise<void> {

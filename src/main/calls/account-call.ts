@@ -1,10 +1,10 @@
 import { outcomeOf } from '../../core/call/outcome.ts';
 import type { CallPorts } from '../../core/call/ports.ts';
 import { randomId } from '../../node/random-id.ts';
-import { inBackground, Unreachable } from '../failures.ts';
+import { inBackground, problemOf, Unreachable } from '../failures.ts';
 import type { CallServices } from './call-services.ts';
 import { Call, type CallPlan } from './call.ts';
-import { gatePorts, problemOf } from './screening.ts';
+import { gatePorts } from './screening.ts';
 
 export interface AccountCallPlan extends CallPlan {
   roomId?: string;

@@ -1,9 +1,9 @@
 import type { CallModel } from '../../core/call/call-model.ts';
 import { ApiError } from '../../core/protocol/api.ts';
 import { SAY_HERE_MS } from '../../core/protocol/rooms.ts';
+import { RoomsApi } from '../api/rooms-api.ts';
 import { inBackground } from '../failures.ts';
-import { RoomsApi } from '../rooms/rooms-api.ts';
-import type { CallLine } from './call-services.ts';
+import type { CallLine } from './call-line.ts';
 
 const ASK_WHO_LEFT_MS = 4000;
 // The sound comes first.

@@ -12,12 +12,13 @@ import type { Envelope } from '../../core/protocol/signaling.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
 import { verifyNatively } from '../../node/native-ed25519.ts';
 import { randomId } from '../../node/random-id.ts';
+import { RoomsApi } from '../api/rooms-api.ts';
 import { inBackground, NotAllowed } from '../failures.ts';
 import { log } from '../log.ts';
-import { RoomsApi } from '../rooms/rooms-api.ts';
 import { forked } from '../trust/log-head.ts';
 import { newAccountCall, supersede, type AccountCallPlan } from './account-call.ts';
-import { sendCallMessage, type CallServices } from './call-services.ts';
+import { sendCallMessage } from './call-line.ts';
+import type { CallServices } from './call-services.ts';
 import type { Call } from './call.ts';
 import { gatePorts, screen } from './screening.ts';
 

@@ -2,7 +2,7 @@ import type { WebSocket } from 'ws';
 import { ConnectionRefused } from '../../core/pinning/verdict.ts';
 import { Scope } from '../../core/scope.ts';
 import { inBackground, NotAllowed } from '../failures.ts';
-import type { CallLine } from './call-services.ts';
+import type { CallLine } from './call-line.ts';
 
 // Attempts overlap, because TCP waits ever longer between tries, and would be slow to notice that the network is back.
 const ATTEMPT_EVERY_MS = 700;

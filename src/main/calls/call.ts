@@ -9,12 +9,11 @@ import { isGuestHandle } from '../../core/protocol/names.ts';
 import { MEDIA_KEY_BYTES } from '../../core/sframe/media-frame.ts';
 import { verifyNatively } from '../../node/native-ed25519.ts';
 import { randomId } from '../../node/random-id.ts';
-import { inBackground, logFailure, NotAllowed } from '../failures.ts';
+import { inBackground, logFailure, NotAllowed, problemOf } from '../failures.ts';
 import { attend } from './attendance.ts';
-import { sendCallMessage, type CallLine } from './call-services.ts';
+import { sendCallMessage, type CallLine } from './call-line.ts';
 import { MediaLink } from './media-link.ts';
 import { MediaRoute } from './media-route.ts';
-import { problemOf } from './screening.ts';
 
 // In a large call, changes come in bursts, and the window draws each burst once.
 const GATHER = { fromSize: 4, ms: 40 };

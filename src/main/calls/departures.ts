@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { ApiClient } from '../account/api-client.ts';
+import { ApiClient } from '../api/api-client.ts';
 import { inBackground } from '../failures.ts';
 
 const QUIT_PATIENCE_MS = 1000;

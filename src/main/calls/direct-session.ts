@@ -3,7 +3,7 @@ import { ApiError } from '../../core/protocol/api.ts';
 import type { MediaPlan } from '../../core/protocol/ipc.ts';
 import { Scope } from '../../core/scope.ts';
 import { withCandidates, withoutAddresses, withoutLoopback } from '../../core/tunnel/ice.ts';
-import type { CallLine } from './call-services.ts';
+import type { CallLine } from './call-line.ts';
 import { LoopbackDoor } from './loopback-door.ts';
 import { openRelay } from './relay-socket.ts';
 

@@ -6,7 +6,7 @@ import { Scope } from '../../core/scope.ts';
 import { candidatesAt, withCandidates } from '../../core/tunnel/ice.ts';
 import { textOf } from '../../net/message-text.ts';
 import { NotAllowed } from '../failures.ts';
-import type { CallLine } from './call-services.ts';
+import type { CallLine } from './call-line.ts';
 import { openCallSocket } from './call-socket.ts';
 import { leadInto, LoopbackDoor } from './loopback-door.ts';
 

@@ -2,7 +2,7 @@ import type { CallModel } from '../../core/call/call-model.ts';
 import type { BodyOf } from '../../core/call/message.ts';
 import type { Emit, MediaPlan } from '../../core/protocol/ipc.ts';
 import { inBackground, NotAllowed } from '../failures.ts';
-import type { CallLine } from './call-services.ts';
+import type { CallLine } from './call-line.ts';
 import { DirectSession } from './direct-session.ts';
 import type { MediaRoute } from './media-route.ts';
 

@@ -9,7 +9,7 @@ import {
 import type { MediaPlan } from '../../core/protocol/ipc.ts';
 import type { Scope } from '../../core/scope.ts';
 import { NotAllowed } from '../failures.ts';
-import type { CallLine } from './call-services.ts';
+import type { CallLine } from './call-line.ts';
 import { JanusSocket } from './janus-socket.ts';
 
 const MAX_TRIES = 6;

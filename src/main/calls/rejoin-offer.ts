@@ -1,8 +1,8 @@
 import { knowsMeetings } from '../../core/call/message.ts';
 import { ApiError } from '../../core/protocol/api.ts';
 import type { Scope } from '../../core/scope.ts';
+import type { RoomsApi } from '../api/rooms-api.ts';
 import { inBackground } from '../failures.ts';
-import type { RoomsApi } from '../rooms/rooms-api.ts';
 import type { StateWriter } from '../state-store.ts';
 import type { EarlierStay, Stores } from '../storage/stores.ts';
 import type { Call } from './call.ts';

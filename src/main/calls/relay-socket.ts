@@ -1,6 +1,6 @@
 import { Scope } from '../../core/scope.ts';
 import { RELAY_SUBPROTOCOL } from '../../core/tunnel/frame.ts';
-import type { CallLine } from './call-services.ts';
+import type { CallLine } from './call-line.ts';
 import { openCallSocket } from './call-socket.ts';
 import { leadInto, LoopbackDoor } from './loopback-door.ts';
 

@@ -2,28 +2,9 @@ import type { Screening } from '../../core/call/member.ts';
 import type { GatePorts } from '../../core/call/ports.ts';
 import type { Address } from '../../core/protocol/names.ts';
 import type { ProvenKeys } from '../../core/transparency/lookup.ts';
-import type { CallProblem } from '../../core/call/machine.ts';
-import { ProofError } from '../../core/transparency/errors.ts';
-import { failureOf, inBackground } from '../failures.ts';
+import { inBackground, problemOf } from '../failures.ts';
 import type { Gate } from '../trust/gate.ts';
 import type { CallServices } from './call-services.ts';
-
-/** `otherwise` names the party that did not answer. */
-export function problemOf(error: unknown, otherwise: 'logUnreachable' | 'serverUnreachable'): CallProblem {
-  if (error instanceof ProofError) return { kind: 'proofFailed', error: error.reason, detail: error.message };
-  const failure = failureOf(error);
-  if (failure.kind === 'refused') return { ...failure, kind: 'connectionRefused' };
-  if (failure.kind === 'storage') return { kind: 'storageFailed' };
-  if (
-    failure.kind === 'server' &&
-    (failure.reason === 'mediaUnavailable' ||
-      failure.reason === 'notAContact' ||
-      failure.reason === 'noRelay')
-  ) {
-    return { kind: failure.reason };
-  }
-  return { kind: otherwise };
-}
 
 /** Takes a person through the gate. `sender` is the key that signed a message in their name, with its view of the log. */
 export async function screen(

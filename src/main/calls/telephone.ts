@@ -1,11 +1,11 @@
 import type { ProfileReference } from '../../core/protocol/invitation.ts';
 import type { QueueMessage } from '../../core/protocol/signaling.ts';
 import type { Scope } from '../../core/scope.ts';
+import { RoomsApi } from '../api/rooms-api.ts';
+import { Signaling, type SignalingListener } from '../api/signaling.ts';
 import { inBackground } from '../failures.ts';
 import { RoomBook } from '../rooms/room-book.ts';
-import { RoomsApi } from '../rooms/rooms-api.ts';
 import type { Stores } from '../storage/stores.ts';
-import { Signaling, type SignalingListener } from '../transport/signaling.ts';
 import { CallManager } from './call-manager.ts';
 import type { CallServices } from './call-services.ts';
 import { Departures } from './departures.ts';

@@ -7,7 +7,7 @@ import { text } from '../../core/text/en.ts';
 import type { Application } from '../application.ts';
 import type { Call } from '../calls/call.ts';
 import { NotAllowed } from '../failures.ts';
-import { previewOf } from '../rooms/visit.ts';
+import { previewOf } from '../guest/visit.ts';
 import { allowed, type Handlers } from './registrar.ts';
 
 type CallRequest = Extract<RequestName, `${'call' | 'media' | 'meeting' | 'rooms' | 'visit'}.${string}`>;

@@ -3,9 +3,9 @@ import type { ProfileReference } from '../../core/protocol/invitation.ts';
 import type { Address } from '../../core/protocol/names.ts';
 import type { RoomRecord } from '../../core/protocol/room-record.ts';
 import { randomId } from '../../node/random-id.ts';
+import type { RoomsApi } from '../api/rooms-api.ts';
 import { NotAllowed } from '../failures.ts';
 import type { Stores } from '../storage/stores.ts';
-import type { RoomsApi } from './rooms-api.ts';
 
 type Link = Stores['rooms']['value']['links'][number];
 

@@ -20,8 +20,7 @@ import { SerialQueue } from '../../core/serial-queue.ts';
 import type { ProvenKeys } from '../../core/transparency/lookup.ts';
 import { verifyNatively } from '../../node/native-ed25519.ts';
 import { randomId } from '../../node/random-id.ts';
-import { problemOf } from '../calls/screening.ts';
-import { inBackground, NotAllowed } from '../failures.ts';
+import { inBackground, NotAllowed, problemOf } from '../failures.ts';
 import type { StateWriter } from '../state-store.ts';
 import { GuestLinks, type GuestLinksParts } from './guest-links.ts';
 

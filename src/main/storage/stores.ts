@@ -16,7 +16,7 @@ import { base64Schema, deviceIdSchema, handleSchema, randomIdSchema } from '../.
 import { recordChainSchema } from '../../core/protocol/room-record.ts';
 import { settingsSchema, type Settings } from '../../core/protocol/settings.ts';
 import { standingSchema } from '../../core/protocol/team.ts';
-import { labelProofsSchema } from '../../core/transparency/log-verifier.ts';
+import { labelProofsSchema } from '../../core/transparency/key-entry.ts';
 import { Stored } from './stored.ts';
 import type { Vault } from './vault.ts';
 

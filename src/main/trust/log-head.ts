@@ -1,7 +1,7 @@
 import { equalBytes, fromBase64, toBase64 } from '../../core/bytes.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
+import type { SignedCheckpoint } from '../../core/transparency/checkpoint.ts';
 import { ProofError } from '../../core/transparency/errors.ts';
-import type { SignedCheckpoint } from '../../core/transparency/log-verifier.ts';
 import { TileTree, type FetchTile } from '../../core/transparency/tile-tree.ts';
 import { EMPTY_LOG, type Stores } from '../storage/stores.ts';
 

@@ -12,7 +12,7 @@ import {
   type KeyRecord,
 } from '../../core/transparency/key-history.ts';
 import type { Device } from '../../core/transparency/lookup.ts';
-import type { ApiClient } from '../account/api-client.ts';
+import type { ApiClient } from '../api/api-client.ts';
 import { Unreachable } from '../failures.ts';
 import type { Stores } from '../storage/stores.ts';
 import type { Transparency } from './transparency.ts';

@@ -1,19 +1,16 @@
 import type { LogStatus } from '../../core/protocol/app-state.ts';
 import { logTrustOf, type Profile } from '../../core/protocol/profile.ts';
-import { claimedCheckpoint } from '../../core/transparency/checkpoint.ts';
+import { claimedCheckpoint, type SignedCheckpoint } from '../../core/transparency/checkpoint.ts';
 import { ProofError, type ProofErrorName } from '../../core/transparency/errors.ts';
+import type { LabelProofs } from '../../core/transparency/key-entry.ts';
 import type { KeyRecord } from '../../core/transparency/key-history.ts';
-import {
-  LogVerifier,
-  type LabelProofs,
-  type SignedCheckpoint,
-} from '../../core/transparency/log-verifier.ts';
+import { LogVerifier } from '../../core/transparency/log-verifier.ts';
 import { confirmComplete, type ProvenKeys } from '../../core/transparency/lookup.ts';
 import type { TileTree } from '../../core/transparency/tile-tree.ts';
-import type { ApiClient } from '../account/api-client.ts';
-import type { ProfileKeeper } from '../account/profile-keeper.ts';
+import type { ApiClient } from '../api/api-client.ts';
 import { inBackground } from '../failures.ts';
 import type { Stores } from '../storage/stores.ts';
+import type { ProfileKeeper } from '../transport/profile-keeper.ts';
 import { LabelFile } from './label-file.ts';
 import { LogHead } from './log-head.ts';
 import type { LogIndex } from './log-index.ts';

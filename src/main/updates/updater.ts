@@ -14,7 +14,7 @@ import {
   type Installer,
 } from '../../core/protocol/release.ts';
 import { sha256OfFile } from '../../node/file-hash.ts';
-import type { ApiClient } from '../account/api-client.ts';
+import type { ApiClient } from '../api/api-client.ts';
 import { failureOf, NotAllowed } from '../failures.ts';
 import { log } from '../log.ts';
 

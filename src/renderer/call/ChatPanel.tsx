@@ -1,7 +1,7 @@
 import { Copy, SendHorizontal } from 'lucide-react';
 import { useEffect, useRef, useState, type ReactNode } from 'react';
+import { MAX_CHAT_LENGTH } from '../../core/call/bodies.ts';
 import type { MeetingView } from '../../core/call/meeting.ts';
-import { MAX_CHAT_LENGTH } from '../../core/call/member.ts';
 import type { CallView } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';

@@ -1,7 +1,8 @@
 import { ShieldAlert, ShieldQuestion, WifiOff } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { AppState, Connection, EarlierOwnKey, LogStatus } from '../../core/protocol/app-state.ts';
-import { text, type Notice } from '../../core/text/en.ts';
+import { text } from '../../core/text/en.ts';
+import type { Notice } from '../../core/text/notice.ts';
 import { tell } from '../bridge.ts';
 import { describeFailure, describeLogProblem, describeRefusal, isAlarming } from '../text/describe.ts';
 

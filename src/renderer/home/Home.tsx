@@ -1,7 +1,7 @@
 import { ArrowLeft, Phone, UserPlus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { isOver } from '../../core/call/machine.ts';
-import type { AppState, ContactView, Screen } from '../../core/protocol/app-state.ts';
+import type { AppState, ContactView, Self } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
 import { CallScreen } from '../call/CallScreen.tsx';
@@ -19,10 +19,7 @@ import { SettingsPage } from '../settings/SettingsPage.tsx';
 import { useCommand, useShortcut } from '../shortcuts.ts';
 import { TeamPage } from '../team/TeamPage.tsx';
 import { Banners } from './Banners.tsx';
-import { Sidebar } from './Sidebar.tsx';
-
-export type PageName = 'security' | 'settings' | 'team' | 'guest';
-export type Self = Extract<Screen, { name: 'home' }>;
+import { Sidebar, type PageName } from './Sidebar.tsx';
 
 interface Shown {
   person?: string;

@@ -2,7 +2,7 @@ import { Search, Settings, Shield, UserPlus, Users } from 'lucide-react';
 import { useDeferredValue, useEffect, useRef, useState, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
 import { unseenMissedCalls } from '../../core/call/outcome.ts';
-import type { AppState, ContactView } from '../../core/protocol/app-state.ts';
+import type { AppState, ContactView, Self } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
 import { ContactList } from '../contacts/ContactList.tsx';
@@ -12,7 +12,8 @@ import { RoomList } from '../rooms/RoomList.tsx';
 import { useCommand, useShortcut } from '../shortcuts.ts';
 import { Avatar } from '../widgets/Avatar.tsx';
 import { IconButton } from '../widgets/IconButton.tsx';
-import type { PageName, Self } from './Home.tsx';
+
+export type PageName = 'security' | 'settings' | 'team' | 'guest';
 
 interface SidebarProps {
   state: AppState;

@@ -1,10 +1,9 @@
 import { X } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import type { AppState, RoomView } from '../../core/protocol/app-state.ts';
+import type { AppState, RoomView, Self } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { ContactList } from '../contacts/ContactList.tsx';
 import { canBeCalled, usePeople } from '../contacts/use-people.ts';
-import type { Self } from '../home/Home.tsx';
 import { useRequest } from '../use-request.ts';
 import { Dialog } from '../widgets/Dialog.tsx';
 import { FailureNote } from '../widgets/FailureNote.tsx';

@@ -1,9 +1,8 @@
 import { useState, type ReactNode } from 'react';
-import type { AppState, RoomView } from '../../core/protocol/app-state.ts';
+import type { AppState, RoomView, Self } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { KeysChanged } from '../call/GateDialogs.tsx';
 import { memberFor } from '../contacts/person.ts';
-import type { Self } from '../home/Home.tsx';
 import { useRequest } from '../use-request.ts';
 import { Avatar } from '../widgets/Avatar.tsx';
 import { Confirm } from '../widgets/Dialog.tsx';

@@ -1,6 +1,6 @@
 import { ShieldAlert, ShieldCheck, ShieldOff, WifiOff, type LucideIcon } from 'lucide-react';
 import { useEffect, useRef, useState, type ReactNode } from 'react';
-import type { AppState } from '../../core/protocol/app-state.ts';
+import type { AppState, Self } from '../../core/protocol/app-state.ts';
 import type { ChannelReport, SecurityReport } from '../../core/protocol/security-report.ts';
 import { demand } from '../bridge.ts';
 import { text } from '../../core/text/en.ts';
@@ -8,7 +8,6 @@ import { formatDate } from '../text/format.ts';
 import { useRequest } from '../use-request.ts';
 import { Details } from '../widgets/Details.tsx';
 import { FailureNote } from '../widgets/FailureNote.tsx';
-import type { Self } from '../home/Home.tsx';
 import { Devices } from './Devices.tsx';
 import { EarlierKeys } from './EarlierKeys.tsx';
 

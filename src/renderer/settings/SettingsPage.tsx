@@ -1,7 +1,6 @@
 import { useState, type ReactNode } from 'react';
-import type { AppState } from '../../core/protocol/app-state.ts';
+import type { AppState, Self } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
-import type { Self } from '../home/Home.tsx';
 import { describeShortcut, SHORTCUTS, type ShortcutName } from '../shortcuts.ts';
 import { Rename } from '../widgets/Rename.tsx';
 import { About } from './About.tsx';

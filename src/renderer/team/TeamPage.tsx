@@ -1,9 +1,9 @@
 import { useEffect, useState, type ReactNode } from 'react';
+import type { Self } from '../../core/protocol/app-state.ts';
 import type { Result } from '../../core/protocol/ipc.ts';
 import type { TeamOverview } from '../../core/protocol/team.ts';
 import { text } from '../../core/text/en.ts';
 import { bridge } from '../bridge.ts';
-import type { Self } from '../home/Home.tsx';
 import { formatDate } from '../text/format.ts';
 import { useRequest } from '../use-request.ts';
 import { Confirm } from '../widgets/Dialog.tsx';

@@ -1,7 +1,8 @@
 import type { CallProblem } from '../../core/call/machine.ts';
 import type { RefusalName } from '../../core/pinning/verdict.ts';
 import type { Failure, StorageProblem } from '../../core/protocol/app-state.ts';
-import { text, type Notice } from '../../core/text/en.ts';
+import { text } from '../../core/text/en.ts';
+import type { Notice } from '../../core/text/notice.ts';
 
 export function describeStorage(problem: StorageProblem): Notice {
   if (!('file' in problem)) return text.storage[problem.cause];

@@ -1,6 +1,7 @@
 import type { LucideIcon } from 'lucide-react';
 import { useEffect, useId, useRef, type ReactNode } from 'react';
-import { text, type Notice } from '../../core/text/en.ts';
+import { text } from '../../core/text/en.ts';
+import type { Notice } from '../../core/text/notice.ts';
 
 interface DialogProps {
   title: string;

@@ -1,6 +1,6 @@
 import { toBase64 } from '../../core/bytes.ts';
 import { ApiError, type EnrolRequest } from '../../core/protocol/api.ts';
-import type { LabelProofs } from '../../core/transparency/log-verifier.ts';
+import type { LabelProofs } from '../../core/transparency/key-entry.ts';
 import type { KeyLog } from '../log/key-log.ts';
 import { addDevice, devicesOf, findDevice, revokeDevice } from './devices.ts';
 import { createInvitation, isReserved, spendInvitation, type Invitee } from './invitations.ts';

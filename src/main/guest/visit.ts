@@ -9,17 +9,17 @@ import { parseProfile } from '../../core/protocol/profile.ts';
 import type { QueueMessage } from '../../core/protocol/signaling.ts';
 import { Scope } from '../../core/scope.ts';
 import { verifyNatively } from '../../node/native-ed25519.ts';
-import { ApiClient } from '../account/api-client.ts';
-import { DeviceKey } from '../account/device-key.ts';
-import { reachServer } from '../account/join.ts';
+import { ApiClient } from '../api/api-client.ts';
+import { DeviceKey } from '../api/device-key.ts';
+import { RoomsApi } from '../api/rooms-api.ts';
+import { Signaling } from '../api/signaling.ts';
+import type { CallLine } from '../calls/call-line.ts';
 import type { FirstDevices } from '../calls/call-manager.ts';
-import type { CallLine } from '../calls/call-services.ts';
 import { Call } from '../calls/call.ts';
 import { Departures } from '../calls/departures.ts';
 import { failureOf, inBackground, NotAllowed } from '../failures.ts';
 import type { StateStore } from '../state-store.ts';
-import { Signaling } from '../transport/signaling.ts';
-import { RoomsApi } from './rooms-api.ts';
+import { reachServer } from '../transport/reach-server.ts';
 
 const TRY_DOOR_MS = 2000;
 

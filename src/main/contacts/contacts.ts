@@ -5,13 +5,13 @@ import type { ContactView, HistoryEntry, Newcomer } from '../../core/protocol/ap
 import type { DirectoryView } from '../../core/protocol/ipc.ts';
 import type { Scope } from '../../core/scope.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
+import type { ApiClient, ContactChange, ContactList } from '../api/api-client.ts';
 import { failureOf, inBackground } from '../failures.ts';
 import { log } from '../log.ts';
 import type { StateWriter } from '../state-store.ts';
 import type { Stores } from '../storage/stores.ts';
 import type { Gate } from '../trust/gate.ts';
 import { Acquaintances, withNames } from './acquaintances.ts';
-import type { ApiClient, ContactChange, ContactList } from './api-client.ts';
 
 // The server allows 120 lookups a minute, and calls need their share.
 const PAUSE_BETWEEN_LOOKUPS_MS = 1000;

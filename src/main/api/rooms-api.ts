@@ -10,7 +10,7 @@ import {
   type NewGuestLink,
   type RoomList,
 } from '../../core/protocol/rooms.ts';
-import type { ApiClient } from '../account/api-client.ts';
+import type { ApiClient } from './api-client.ts';
 
 const nothing = z.object({});
 

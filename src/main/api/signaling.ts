@@ -10,9 +10,9 @@ import {
   type QueueMessage,
 } from '../../core/protocol/signaling.ts';
 import { Scope } from '../../core/scope.ts';
-import type { ApiClient } from '../account/api-client.ts';
 import { asConnectionError, failureOf, Unreachable } from '../failures.ts';
-import type { Transport } from './transport.ts';
+import type { Transport } from '../transport/transport.ts';
+import type { ApiClient } from './api-client.ts';
 
 const FIRST_RETRY_MS = 500;
 const LAST_RETRY_MS = 8000;

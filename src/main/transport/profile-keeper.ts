@@ -5,7 +5,7 @@ import { updatePath, verifyUpdate } from '../../core/protocol/profile-update.ts'
 import type { Scope } from '../../core/scope.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
 import { inBackground, Unreachable } from '../failures.ts';
-import type { HttpResponse } from '../transport/capped-fetch.ts';
+import type { HttpResponse } from './capped-fetch.ts';
 
 const PAUSE_AFTER_FAILURE_MS = 5000;
 const MAX_UPDATES_AT_ONCE = 1000;

@@ -1,0 +1,4 @@
+export interface Notice {
+  title: string;
+  body: string;
+}
