@@ -1,7 +1,9 @@
+import { join } from 'node:path';
 import js from '@eslint/js';
 import reactHooks from 'eslint-plugin-react-hooks';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
+import { importRules } from './scripts/import-rules.js';
 
 const TESTS = ['**/*.test.ts', 'e2e/**', 'bench/**'];
 
@@ -18,6 +20,23 @@ const BOUNDARIES = {
   witness: { folders: ['core', 'node'], node: true },
   cli: { folders: ['core', 'node', 'net', 'server', 'witness', 'demo'], node: true },
 };
+
+/** The parts of src/main, the lowest first. Each may use only those on earlier lines. */
+const MAIN_LAYERS = [
+  ['build-constants.d.ts', 'built-in.ts', 'log.ts', 'runtime.ts'],
+  ['diagnostics.ts', 'failures.ts'],
+  ['storage'],
+  ['state-store.ts', 'transport'],
+  ['api', 'shell'],
+  ['trust', 'updates'],
+  ['contacts', 'rooms'],
+  ['calls'],
+  ['account', 'guest'],
+  ['application.ts'],
+  ['ipc'],
+  ['serve-window.ts'],
+  ['index.ts'],
+];
 
 function boundary([folder, may]) {
   const others = Object.keys(BOUNDARIES).filter((name) => name !== folder && !may.folders.includes(name));
@@ -81,4 +100,7 @@ export default defineConfig(
   },
   { files: ['src/renderer/**'], extends: [reactHooks.configs.flat.recommended] },
   Object.entries(BOUNDARIES).map(boundary),
+  { plugins: { imports: importRules(join(import.meta.dirname, 'src/main'), MAIN_LAYERS) } },
+  { files: ['src/**'], ignores: TESTS, rules: { 'imports/no-circles': 'error' } },
+  { files: ['src/main/**'], ignores: TESTS, rules: { 'imports/layers': 'error' } },
 );
