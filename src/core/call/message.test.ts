@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { toHex } from '../bytes.ts';
-import { publicKeyOf } from '../ed25519.ts';
-import { CallInbox, signCallMessage, stampsFor, type CallMessage } from './message.ts';
+import { publicKeyOf, sign } from '../ed25519.ts';
+import { CallInbox, envelopeOf, stampsFor, type CallMessage } from './message.ts';
 
 const NOW = 1_800_000_000_000;
 const secret = new Uint8Array(32).fill(1);
@@ -15,11 +15,11 @@ const message: CallMessage = {
   expires: NOW + 60_000,
   body: { type: 'end', reason: 'busy' },
 };
-const open = (change: object, now = NOW) =>
-  new CallInbox(bob).open(signCallMessage({ ...message, ...change }, secret), now);
+const signed = (each: CallMessage) => envelopeOf(each, (bytes) => sign(bytes, secret));
+const open = (change: object, now = NOW) => new CallInbox(bob).open(signed({ ...message, ...change }), now);
 
 test('a message is let through once', () => {
-  const [inbox, envelope] = [new CallInbox(bob), signCallMessage(message, secret)];
+  const [inbox, envelope] = [new CallInbox(bob), signed(message)];
   expect(inbox.open(envelope, NOW)).toEqual({ message });
   expect(inbox.open(envelope, NOW + 180_000)).toEqual({ dropped: 'repeated' });
   expect(inbox.open(envelope, NOW + 180_001)).toEqual({ dropped: 'stale' });
@@ -42,7 +42,7 @@ test('fields and end reasons from a later release do no harm', () => {
 });
 
 test('no character of the payload can be changed', () => {
-  const envelope = signCallMessage(message, secret);
+  const envelope = signed(message);
   fc.assert(
     fc.property(fc.nat(envelope.payload.length - 1), fc.constantFrom(...'0abx" '), (at, character) => {
       const payload = envelope.payload.slice(0, at) + character + envelope.payload.slice(at + 1);
@@ -58,9 +58,7 @@ test('when the clocks disagree a message goes out for each, is taken once, and i
   const received = (sender: number, server: number, receiver: number) => {
     const inbox = new CallInbox(bob);
     return stampsFor(NOW + sender, NOW + server)
-      .map((stamp) =>
-        inbox.open(signCallMessage({ ...message, ...stamp }, secret), NOW + receiver, [NOW + server]),
-      )
+      .map((stamp) => inbox.open(signed({ ...message, ...stamp }), NOW + receiver, [NOW + server]))
       .map((opened) =>
         'dropped' in opened ? opened.dropped : opened.message.mayBeOld ? 'suspect' : 'fresh',
       );

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { fromBase64, fromHex, toBase64, utf8 } from '../bytes.ts';
-import { sign, verify, type Verify } from '../ed25519.ts';
+import { verify, type Verify } from '../ed25519.ts';
 import { tryJson } from '../parse.ts';
 import {
   deviceIdSchema,
@@ -47,9 +47,6 @@ export function envelopeOf(message: CallMessage, signer: (bytes: Uint8Array) => 
   const payload = JSON.stringify(message);
   return { v: 1, kind: 'call', payload, signature: toBase64(signer(signedBytes(payload))) };
 }
-
-export const signCallMessage = (message: CallMessage, secretKey: Uint8Array): Envelope =>
-  envelopeOf(message, (bytes) => sign(bytes, secretKey));
 
 /** Beyond this, another app's tolerance could run out. */
 const DISAGREEMENT_MS = 60_000;
