@@ -67,7 +67,7 @@ for (const entries of [1000, 1_000_000]) {
       entries,
       newContact: await time(gate, 'noCacheFound'),
       knownContact: await time(gate, 'match'),
-      afterARestart: await time(await start(), 'match'),
+      afterARestart: await time(await gate.log.saveLabels().then(start), 'match'),
     });
   });
 }

@@ -15,6 +15,7 @@ import {
 } from './key-entry.ts';
 import type { IncludedKeys, Labels } from './lookup.ts';
 import { parseNote } from './note.ts';
+import { RecentLabels } from './recent-labels.ts';
 import { vrfVerify } from './vrf.ts';
 
 export const MAX_DEVICES = 32;
@@ -61,7 +62,7 @@ export class LogVerifier {
   readonly #labels: LabelMemory;
   #last: { signed: SignedCheckpoint; witnessedAt?: number[] } | undefined;
 
-  constructor(trust: LogTrust, labels: LabelMemory = new Map()) {
+  constructor(trust: LogTrust, labels: LabelMemory = new RecentLabels()) {
     this.#labels = labels;
     this.trust = trust;
   }

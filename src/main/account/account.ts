@@ -26,6 +26,7 @@ import { Inviter } from './inviter.ts';
 import { linkToServer, type ServerLink } from './server-link.ts';
 
 const FOLLOW_LOG_MS = 60_000;
+const SAVE_LABELS_MS = 60_000;
 const WATCH_ADDRESSES_MS = 500;
 
 export interface AccountParts {
@@ -221,7 +222,7 @@ export function openAccount({
     calls.hangUpAll();
     linking.cancel();
     scope.close();
-    await telephone.close();
+    await Promise.all([telephone.close(), transparency.saveLabels()]);
     await transport.close();
   }
 
@@ -262,7 +263,7 @@ export function openAccount({
     keeper.checkRegularly(scope);
   });
   scope.every(FOLLOW_LOG_MS, followLog);
-
+  scope.every(SAVE_LABELS_MS, () => void transparency.saveLabels());
   scope.every(HOUR_MS, () => updater.checkIfDue());
   scope.every(WATCH_ADDRESSES_MS, () => transport.hasLostItsAddress() && reconnect());
   return {

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { toBase64 } from '../../core/bytes.ts';
 import { vrfInput } from '../../core/transparency/key-entry.ts';
 import { LogVerifier } from '../../core/transparency/log-verifier.ts';
@@ -8,19 +8,24 @@ import { EMPTY_LOG } from '../storage/stores.ts';
 import { LabelFile } from './label-file.ts';
 
 function newFile() {
-  const file = { value: EMPTY_LOG, update: async (change: any) => void (file.value = change(file.value)) };
+  const file = {
+    value: EMPTY_LOG,
+    update: vi.fn(async (change: any) => void (file.value = change(file.value))),
+  };
   return file as any;
 }
 
-test('a remembered label outlives a restart, and counts only for its own handle, kind and VRF key', () => {
+test('a remembered label outlives a restart, and counts only for its own handle, kind and VRF key', async () => {
   const [secret, otherSecret] = [0, 1].map(() => vrfSecretKeyFrom(randomBytes(64)));
   const [device, revoked] = (['device', 'revoked'] as const).map((kind) =>
     toBase64(vrfProve(secret, vrfInput(kind, 'bob')).proof),
   );
   const file = newFile();
-  const verifier = (key = secret) =>
-    new LogVerifier({ vrfKey: vrfPublicKeyOf(key) } as any, new LabelFile(file));
-  const labels = verifier().labels('bob', { device, revoked });
+  const verifier = (key = secret, memory = new LabelFile(file)) =>
+    new LogVerifier({ vrfKey: vrfPublicKeyOf(key) } as any, memory);
+  const first = new LabelFile(file);
+  const labels = verifier(secret, first).labels('bob', { device, revoked });
+  await first.save();
   expect(new LabelFile(file).all).toEqual([labels.device, labels.revoked]);
   expect(verifier().labels('bob', { device, revoked })).toEqual(labels);
 
@@ -41,4 +46,18 @@ test('the labels least recently used make way', () => {
     Uint8Array.of(0),
     undefined,
   ]);
+});
+
+test('the labels of many people are saved in one write, which is made again only if it failed', async () => {
+  const file = newFile();
+  const labels = new LabelFile(file);
+  for (let count = 0; count < 64; count++) labels.set(`claim ${count}`, Uint8Array.of(count));
+  expect(file.update).not.toHaveBeenCalled();
+
+  file.update.mockRejectedValueOnce(new Error('disk full'));
+  await expect(labels.save()).rejects.toThrow('disk full');
+  await labels.save();
+  labels.get('claim 0');
+  await labels.save();
+  expect([file.update.mock.calls.length, new LabelFile(file).all.length]).toEqual([2, 64]);
 });

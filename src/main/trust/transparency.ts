@@ -8,7 +8,7 @@ import { LogVerifier } from '../../core/transparency/log-verifier.ts';
 import { confirmComplete, type ProvenKeys } from '../../core/transparency/lookup.ts';
 import type { TileTree } from '../../core/transparency/tile-tree.ts';
 import type { ApiClient } from '../api/api-client.ts';
-import { inBackground } from '../failures.ts';
+import { inBackground, logFailure } from '../failures.ts';
 import type { Stores } from '../storage/stores.ts';
 import type { ProfileKeeper } from '../transport/profile-keeper.ts';
 import { LabelFile } from './label-file.ts';
@@ -105,6 +105,11 @@ export class Transparency {
 
   historyOf(handle: string, proofs: LabelProofs, tree: TileTree): Promise<KeyRecord[]> {
     return this.#reader.historyOf(this.#verifier.labels(handle, proofs), tree, tree.checkpoint.size);
+  }
+
+  /** Never rejects: labels that are not saved only cost time after a restart. */
+  saveLabels(): Promise<void> {
+    return this.#labels.save().catch((error: unknown) => logFailure('saving labels', error));
   }
 
   /** Holds a checkpoint that a peer was shown against this device's own view. */
