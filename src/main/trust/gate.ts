@@ -1,6 +1,5 @@
 import { compareKeys, type KeyComparison } from '../../core/call/gate.ts';
 import { publicKeyHash, type Contact } from '../../core/protocol/api.ts';
-import { SerialQueue } from '../../core/serial-queue.ts';
 import { safetyNumber } from '../../core/short-codes.ts';
 import type { ProvenKeys } from '../../core/transparency/lookup.ts';
 import { NotAllowed } from '../failures.ts';
@@ -18,8 +17,8 @@ export class Gate {
   readonly log: Transparency;
   readonly trust: TrustStore;
   readonly #ownHandle: string;
-  /** Two first contacts at once must not both find the store empty. */
-  readonly #decisions = new SerialQueue();
+  /** By handle, the last of the decisions that are under way. */
+  readonly #decisions = new Map<string, Promise<unknown>>();
 
   constructor(log: Transparency, trust: TrustStore, ownHandle: string) {
     this.log = log;
@@ -28,7 +27,7 @@ export class Gate {
   }
 
   compare(keys: ProvenKeys): Promise<KeyComparison> {
-    return this.#decisions.run(async () => {
+    return this.#inTurn(keys.handle, async () => {
       const stored = this.trust.devicesOf(keys.handle);
       const comparison = compareKeys(keys, stored);
       // Or the server could revoke the real key, and leave the planted one as a chain of its own.
@@ -41,7 +40,7 @@ export class Gate {
 
   /** For keys that the user has seen and accepted. */
   async accept(keys: ProvenKeys): Promise<KeyComparison> {
-    await this.#decisions.run(() => this.trust.store(keys));
+    await this.#inTurn(keys.handle, () => this.trust.store(keys));
     return this.compare(keys);
   }
 
@@ -74,6 +73,16 @@ export class Gate {
   async markVerified(handle: string, shown: string): Promise<void> {
     const { number, keys } = await this.safetyNumberWith(handle);
     if (number !== shown) throw new NotAllowed();
-    await this.#decisions.run(() => this.trust.store(keys, true));
+    await this.#inTurn(keys.handle, () => this.trust.store(keys, true));
+  }
+
+  /** Two first contacts with one person must not both find the store empty. Other people need not wait. */
+  #inTurn<T>(handle: string, decide: () => Promise<T>): Promise<T> {
+    const decision = (this.#decisions.get(handle) ?? Promise.resolve()).then(decide);
+    const settled: Promise<unknown> = decision
+      .catch(() => undefined)
+      .then(() => this.#decisions.get(handle) === settled && this.#decisions.delete(handle));
+    this.#decisions.set(handle, settled);
+    return decision;
   }
 }

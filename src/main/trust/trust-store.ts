@@ -1,6 +1,8 @@
 import type { Device, ProvenKeys } from '../../core/transparency/lookup.ts';
 import type { Stores } from '../storage/stores.ts';
 
+type TrustRecord = Stores['trust']['value']['records'][number];
+
 /**
  * The device keys last accepted for each person. A record outlives the contact, or the server could erase one by
  * removing the contact and adding it again.
@@ -8,7 +10,9 @@ import type { Stores } from '../storage/stores.ts';
 export class TrustStore {
   readonly #file: Stores['trust'];
   readonly #onChange: () => void;
-  readonly #byHandle = new WeakMap<object, Map<string, Stores['trust']['value']['records'][number]>>();
+  readonly #byHandle = new WeakMap<object, Map<string, TrustRecord>>();
+  /** The write that has yet to begin. */
+  #next: { records: Map<string, TrustRecord>; written: Promise<void> } | undefined;
 
   constructor(file: Stores['trust'], onChange: () => void) {
     this.#file = file;
@@ -49,18 +53,29 @@ export class TrustStore {
     if (record?.verified) await this.#replace({ ...record, verified: false });
   }
 
-  #recordOf(handle: string): Stores['trust']['value']['records'][number] | undefined {
+  #recordOf(handle: string): TrustRecord | undefined {
     const { records } = this.#file.value;
     const index = this.#byHandle.get(records) ?? new Map(records.map((record) => [record.handle, record]));
     this.#byHandle.set(records, index);
     return index.get(handle);
   }
 
-  async #replace(next: Stores['trust']['value']['records'][number]): Promise<void> {
-    await this.#file.update((stored) => ({
-      ...stored,
-      records: [...stored.records.filter(({ handle }) => handle !== next.handle), next],
-    }));
+  /** Entering a large room brings many first contacts at once. Those that wait share one write, and its failure. */
+  #replace(record: TrustRecord): Promise<void> {
+    if (!this.#next) {
+      const records = new Map<string, TrustRecord>();
+      this.#next = { records, written: this.#write(records) };
+    }
+    this.#next.records.set(record.handle, record);
+    return this.#next.written;
+  }
+
+  async #write(records: ReadonlyMap<string, TrustRecord>): Promise<void> {
+    await this.#file.update((stored) => {
+      this.#next = undefined;
+      const others = stored.records.filter(({ handle }) => !records.has(handle));
+      return { ...stored, records: [...others, ...records.values()] };
+    });
     this.#onChange();
   }
 }
