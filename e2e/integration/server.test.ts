@@ -4,12 +4,14 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { enrolmentBytes, publicKeyHash, signInBytes } from '../../src/core/protocol/api.ts';
 import { parseInvitation } from '../../src/core/protocol/invitation.ts';
 import { logTrustOf } from '../../src/core/protocol/profile.ts';
+import { destinationOf } from '../../src/core/protocol/signaling.ts';
 import { verifyCheckpoint } from '../../src/core/transparency/checkpoint.ts';
 import { LogVerifier } from '../../src/core/transparency/log-verifier.ts';
 import { leafHash, nodeHash } from '../../src/core/transparency/merkle.ts';
 import { randomId } from '../../src/node/random-id.ts';
 
 import { Bot, http } from '../support/bot.ts';
+import { LightMember } from '../support/light-member.ts';
 import { TestServer } from '../support/server.ts';
 
 const opened = new AsyncDisposableStack();
@@ -198,6 +200,33 @@ describe('STOMP', () => {
       expect([command, headers.get('message')]).toEqual(['ERROR', expect.stringContaining(reason)]);
       await link.closed;
     }
+  });
+
+  test('keeps the session of one who calls a contact that has just removed them, and passes nothing on', async () => {
+    const [caller, leaver] = [
+      await LightMember.enrol(opened, server, 'caller'),
+      await Bot.enrol(server, 'leaver'),
+    ];
+    await caller.bot.befriend(leaver);
+    await caller.contacts.refresh();
+    await leaver.api.changeContact('remove', 'caller');
+    const inbox = await leaver.stomp();
+    const statuses = new Set<string>();
+    caller.events.on('state', ({ connection }) => statuses.add(connection.status));
+
+    caller.telephone.calls.place('leaver', false);
+    await caller.until(({ call }) => call?.phase.name === 'blocked');
+    expect(caller.state.call?.failure).toBe('notAContact');
+
+    // A session's frames are handled in order, so this one comes after all of the call's.
+    await caller.bot.befriend(bob);
+    const [witness, last] = [await bob.stomp(), caller.bot.envelope(bob.address, RINGING)];
+    caller.telephone.signaling.send(destinationOf(bob.address), last);
+    while ((await witness.nextFrame()).body !== JSON.stringify(last));
+    expect([...statuses]).toEqual(['online']);
+
+    await caller.bot.api.changeContact('request', 'leaver');
+    expect(JSON.parse((await inbox.nextFrame()).body).kind).toBe('contactsChanged');
   });
 
   test('sends heart-beats, and drops a device that promised them and fell silent', async () => {

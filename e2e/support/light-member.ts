@@ -25,6 +25,7 @@ export class LightMember {
   readonly events = new EventEmitter().setMaxListeners(0);
   readonly state = { call: null, rooms: [] } as unknown as AppState;
   readonly bot: Bot;
+  contacts!: Contacts;
   telephone!: Telephone;
 
   private constructor(bot: Bot) {
@@ -109,6 +110,7 @@ export class LightMember {
       onOwnName: async () => {},
       pastCalls: () => [],
     });
+    this.contacts = contacts;
     this.telephone = openTelephone({
       ...{ self, key, api, transport, gate, contacts, stores, state, scope, emit },
       settings: () => DEFAULT_SETTINGS,

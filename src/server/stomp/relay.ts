@@ -13,6 +13,8 @@ import { trackInvites } from '../store/waiting-invites.ts';
 const KNOCK_PAUSE_MS = 1000;
 /** Apps repeat these by themselves, perhaps to someone who has gone, or on another member's word. */
 const REPEATED = ['hello', 'sealed'];
+/** A caller sends these without waiting to hear from `/api/calls` that the callee has removed them. */
+const UNAWARE = ['invite', 'end'];
 
 /** False for a message that is dropped without a word. Throws for one that its sender should not have tried. */
 async function mayPassBetweenAccounts(db: Database, { callId, from, to, body }: Routing): Promise<boolean> {
@@ -27,7 +29,7 @@ async function mayPassBetweenAccounts(db: Database, { callId, from, to, body }: 
     standing === 'blocked' && (await statusBetween(db, from.handle, to.handle)) === 'accepted';
   // They may meet in someone else's call, but a call between the two of them is the caller's own doing.
   if (areBothIn && body.type !== 'invite') return !isShunned || members.length > 2;
-  if (isShunned || REPEATED.includes(body.type)) return false;
+  if (isShunned || REPEATED.includes(body.type) || UNAWARE.includes(body.type)) return false;
   throw new InvalidInput('you can reach only your contacts and the members of your call');
 }
 
