@@ -61,7 +61,22 @@ test('while it rings both apps reach Janus, but nothing is captured and no media
   }
   expect(types).toHaveLength(4);
 
+  // The screen between the answer and the call's own is gone too soon to be looked at from outside.
+  const whileConnecting = await bob.page.evaluateHandle(() => {
+    const labels: string[] = [];
+    new MutationObserver((_changes, observer) => {
+      const stage = document.querySelector('.stage.connecting:not(.live)');
+      if (!stage) return;
+      observer.disconnect();
+      const buttons = [...stage.querySelectorAll('button')];
+      labels.push(...buttons.map(({ textContent }) => textContent));
+      // As the second half of a double click on Answer, after which the call must go on.
+      buttons.at(-1)?.dispatchEvent(new MouseEvent('click', { bubbles: true, detail: 2 }));
+    }).observe(document.body, { subtree: true, attributeFilter: ['class'] });
+    return labels;
+  });
   await bob.button('Answer').click();
+  await expect.poll(() => whileConnecting.jsonValue()).toEqual(['Mute', 'Hang up']);
   await Promise.all([expectToReceive(alice, 'bob'), expectToReceive(bob, 'alice')]);
   for (const side of sides) {
     expect(await side.states()).toEqual(['connected', 'connected']);

@@ -174,7 +174,7 @@ test('a relay password that has run out is renewed', ANYWHERE, async ({ world })
   await expectDone(alice, 'settings.change', { alwaysRelay: true });
   await alice.call('bob', 'Voice');
   await bob.button('Answer').click();
-  await alice.button('Hang up').waitFor();
+  await alice.button('Hold').waitFor();
   liar.lies = {};
   await alice.waitUntilInCall();
   await Promise.all([expectBothToHear(alice, bob), expectRoute(alice, 'Through a TURN relay')]);

@@ -1,7 +1,5 @@
 import {
   Hand,
-  Mic,
-  MicOff,
   Pause,
   PhoneOff,
   Play,
@@ -18,6 +16,7 @@ import type { AppState, CallView } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
 import { tell } from '../bridge.ts';
 import type { LocalDevices, LocalState } from '../media/local-devices.ts';
+import { MuteButton } from './MuteButton.tsx';
 import { PersonPicker, ScreenPicker } from './Pickers.tsx';
 import { RoundButton } from './RoundButton.tsx';
 import { SoundDialog } from './SoundDialog.tsx';
@@ -32,9 +31,7 @@ interface CallControlsProps {
 export function CallControls({ call, app, devices, local }: CallControlsProps): ReactNode {
   const [picking, setPicking] = useState<'screen' | 'person' | 'devices'>();
   const { id: callId, isHeld } = call;
-  const [microphone, camera, screen] = [local.audio, local.video, local.screen].map(
-    ({ wanted, problem }) => wanted && !problem,
-  );
+  const [camera, screen] = [local.video, local.screen].map(({ wanted, problem }) => wanted && !problem);
   const { meeting, members, room, way } = call;
   const canAdd =
     call.via === 'janus' &&
@@ -46,13 +43,7 @@ export function CallControls({ call, app, devices, local }: CallControlsProps): 
     <div className="controls">
       {!isHeld && (
         <>
-          <RoundButton
-            shortcut="mute"
-            icon={microphone ? Mic : MicOff}
-            label={microphone ? text.call.mute : text.call.unmute}
-            look={microphone ? 'plain' : 'lit'}
-            onClick={() => devices.want('audio', !microphone)}
-          />
+          <MuteButton devices={devices} local={local} />
           <RoundButton
             shortcut="camera"
             icon={camera ? Video : VideoOff}

@@ -1,9 +1,10 @@
 import { MicOff, Phone, PhoneOff, Video, X } from 'lucide-react';
-import { useEffect, useSyncExternalStore, type ReactNode } from 'react';
+import { useEffect, useSyncExternalStore, type MouseEvent, type ReactNode } from 'react';
 import { carriesMedia } from '../../core/call/machine.ts';
 import type { AppState, CallView } from '../../core/protocol/app-state.ts';
 import { tell } from '../bridge.ts';
 import { NewcomerNote } from '../contacts/NewcomerNote.tsx';
+import type { CallMedia } from '../media/call-media.ts';
 import { mediaOfCalls } from '../media/current-media.ts';
 import { useObservable } from '../observable.ts';
 import { text } from '../../core/text/en.ts';
@@ -14,6 +15,7 @@ import { RoomPortrait } from '../rooms/RoomPortrait.tsx';
 import { describeShortcut } from '../shortcuts.ts';
 import { CallSound } from './CallSound.tsx';
 import { LiveCall } from './LiveCall.tsx';
+import { MuteButton } from './MuteButton.tsx';
 import { RoundButton } from './RoundButton.tsx';
 import type { Control } from './TopBar.tsx';
 import { Unanswered } from './Unanswered.tsx';
@@ -47,10 +49,32 @@ function statusOf({ phase, direction, video, failure, way, room, peer }: CallVie
   }
 }
 
+/** Until the full controls are drawn. The microphone is open already. */
+function FirstControls({ call, media }: { call: CallView; media: CallMedia }): ReactNode {
+  const local = useSyncExternalStore(media.state.subscribe, () => media.state.get().local);
+  return (
+    <>
+      {!call.isHeld && <MuteButton devices={media.devices} local={local} />}
+      <RoundButton
+        icon={PhoneOff}
+        label={text.call.hangUp}
+        shortcut="hangUp"
+        look="stop"
+        onClick={() => tell('call.hangUp', { callId: call.id })}
+      />
+    </>
+  );
+}
+
+/** The second half of a double click on Answer would land on whichever button has taken its place. */
+function ignoreSecondClick(event: MouseEvent): void {
+  if (event.detail > 1) event.stopPropagation();
+}
+
 function Buttons({ call: { id: callId, phase, direction, video } }: { call: CallView }): ReactNode {
   if (phase.name === 'ended')
     return <RoundButton icon={X} label={text.close} onClick={() => tell('call.dismiss', { callId })} />;
-  if (phase.name === 'blocked' || phase.name === 'keysChanged' || carriesMedia(phase)) return null;
+  if (phase.name === 'blocked' || phase.name === 'keysChanged') return null;
   const refusal = direction === 'incoming' ? text.call.decline : text.cancel;
   const answer =
     (withVideo: boolean, microphone = true) =>
@@ -141,8 +165,12 @@ export function CallScreen({
               </p>
             )}
           </div>
-          <div className="controls">
-            <Buttons call={call} />
+          <div className="controls" onClickCapture={ignoreSecondClick}>
+            {media && carriesMedia(phase) ? (
+              <FirstControls call={call} media={media} />
+            ) : (
+              <Buttons call={call} />
+            )}
           </div>
         </>
       )}
