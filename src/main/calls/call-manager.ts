@@ -1,11 +1,4 @@
-import {
-  CallInbox,
-  MESSAGE_LIFETIME_MS,
-  type BodyOf,
-  type CallMessage,
-  type EndReason,
-  type Received,
-} from '../../core/call/message.ts';
+import { CallInbox, type CallMessage, type EndReason } from '../../core/call/message.ts';
 import type { DeviceState } from '../../core/protocol/app-state.ts';
 import type { Address } from '../../core/protocol/names.ts';
 import type { Envelope } from '../../core/protocol/signaling.ts';
@@ -20,9 +13,9 @@ import { newAccountCall, supersede, type AccountCallPlan } from './account-call.
 import { sendCallMessage } from './call-line.ts';
 import type { CallServices } from './call-services.ts';
 import type { Call } from './call.ts';
-import { gatePorts, screen } from './screening.ts';
+import { Invites, type Invite } from './invites.ts';
+import { gatePorts } from './screening.ts';
 
-type Invite = Received & { body: BodyOf<'invite'> };
 export type FirstDevices = Omit<DeviceState, 'screen'>;
 
 /** Holds up to two calls, one in front and one waiting or on hold, and hands each the messages that name it. */
@@ -30,8 +23,8 @@ export class CallManager {
   readonly #services: CallServices;
   readonly #onCallEnd: () => void;
   readonly #inbox: CallInbox;
+  readonly #invites: Invites;
   readonly #messages = new SerialQueue();
-  readonly #missed = new SerialQueue();
   /** Stays after it has finished, for as long as the window shows how it ended. */
   #front: Call | undefined;
   #other: Call | undefined;
@@ -40,6 +33,7 @@ export class CallManager {
     this.#services = services;
     this.#onCallEnd = onCallEnd;
     this.#inbox = new CallInbox(services.self, verifyNatively);
+    this.#invites = new Invites(services);
   }
 
   get isBusy(): boolean {
@@ -174,38 +168,14 @@ export class CallManager {
   receiveMissed(envelope: Envelope): void {
     const opened = this.#inbox.authenticate(envelope);
     if ('dropped' in opened || opened.message.body.type !== 'invite') return;
-    const [invite, { history }] = [{ ...opened.message, body: opened.message.body }, this.#services];
-    const recording = this.#missed.run(async () => {
-      if (history.hasSeen(invite.id) || history.isTooOld(invite)) return;
-      if (await this.#mayRing(invite)) await this.#recordMissed(invite);
-      await history.noteInvite(invite);
-    });
-    inBackground('recording a missed call', recording);
-  }
-
-  /** A contact may ring, and so may any member of a room into that room. */
-  async #mayRing({ from: { handle }, body: { room } }: Invite): Promise<boolean> {
-    const { contacts, rooms } = this.#services;
-    const may = (): boolean =>
-      room
-        ? rooms.mayEnter(room) && rooms.hasMember(room, handle) && !contacts.isBlocked(handle)
-        : contacts.isAccepted(handle);
-    if (!may()) await (room ? rooms : contacts).refresh();
-    return may();
+    this.#invites.recordKept({ ...opened.message, body: opened.message.body });
   }
 
   async #invited(invite: Invite): Promise<void> {
-    const { id: messageId, callId, from, body } = invite;
+    const { callId, from, body } = invite;
     const { history, settings, isVisiting } = this.#services;
-    // The inbox forgets at a restart; the history does not.
-    if (history.hasSeen(messageId)) return;
     const way = { by: 'invite', invite, isReturn: history.wasInvitedTo(callId) } as const;
-    const mayRing = await this.#mayRing(invite);
-    inBackground(
-      'noting an invite',
-      this.#missed.run(() => history.noteInvite(invite)),
-    );
-    if (!mayRing) return;
+    if (!(await this.#invites.admit(invite))) return;
     const plan = { id: callId, peer: from.handle, video: body.video, roomId: body.room, way };
     const [first, second] = this.#live;
     const isCrossing =
@@ -221,7 +191,7 @@ export class CallManager {
       this.#begin({ ...plan, video: first.model.video, answersItself: true });
     } else if (settings().doNotDisturb || isVisiting() || second || (first && !first.isAnswered)) {
       this.#refuse(invite, 'busy');
-      inBackground('recording a missed call', this.#recordMissed(invite));
+      this.#invites.recordRefused(invite);
     } else this.#begin(plan);
   }
 
@@ -230,22 +200,6 @@ export class CallManager {
       callId,
       to: from,
       body: { type: 'end', reason },
-    });
-  }
-
-  async #recordMissed({ id, from, expires, body }: Invite): Promise<void> {
-    const { gate, history, rooms } = this.#services;
-    // Unless the log vouches for the caller's key, the server could have made the call up.
-    if ((await screen(gate, from.handle, from)).result === 'blocked') return;
-    history.add({
-      id,
-      peer: from.handle,
-      room: body.room === undefined ? undefined : { id: body.room, name: rooms.record(body.room).name },
-      video: body.video,
-      direction: 'incoming',
-      outcome: 'missed',
-      startedAt: Math.min(Date.now(), expires - MESSAGE_LIFETIME_MS),
-      seconds: 0,
     });
   }
 
