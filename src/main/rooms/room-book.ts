@@ -1,67 +1,51 @@
-import type { Screening } from '../../core/call/member.ts';
 import type { RoomPorts } from '../../core/call/ports.ts';
 import { ApiError } from '../../core/protocol/api.ts';
-import type { RoomDoubt, RoomView } from '../../core/protocol/app-state.ts';
+import type { RoomView } from '../../core/protocol/app-state.ts';
 import { isGuestHandle, type Address } from '../../core/protocol/names.ts';
-import {
-  belongsTo,
-  extendChain,
-  mayFollow,
-  openRoomRecord,
-  readRoomRecord,
-  signRoomRecord,
-  type RoomContent,
-  type RoomRecord,
-  type SignedRecord,
-} from '../../core/protocol/room-record.ts';
+import { belongsTo, type RoomContent, type RoomRecord } from '../../core/protocol/room-record.ts';
 import type { RoomList } from '../../core/protocol/rooms.ts';
 import type { Scope } from '../../core/scope.ts';
 import { SerialQueue } from '../../core/serial-queue.ts';
 import type { ProvenKeys } from '../../core/transparency/lookup.ts';
-import { verifyNatively } from '../../node/native-ed25519.ts';
 import { randomId } from '../../node/random-id.ts';
 import { inBackground, NotAllowed, problemOf } from '../failures.ts';
 import type { StateWriter } from '../state-store.ts';
 import { GuestLinks, type GuestLinksParts } from './guest-links.ts';
+import { RoomRecords, type RoomChange, type RoomRecordsParts } from './room-records.ts';
 
 // Someone whose app was killed is dropped from a room's list by the passing of time, which nobody announces.
 const LOOK_AGAIN_MS = 20_000;
-const MAX_HELD = 1000;
 
-export interface RoomBookParts extends GuestLinksParts {
-  sign: (bytes: Uint8Array) => string;
-  doubtAbout: (signer: Address) => Promise<Exclude<Screening, { peer: unknown }> | undefined>;
+export interface RoomBookParts extends GuestLinksParts, RoomRecordsParts {
   acceptKeys: (keys: ProvenKeys) => Promise<unknown>;
-  isBlocked: (handle: string) => boolean;
-  onRecordChange: () => void;
   state: StateWriter;
   scope: Scope;
 }
 
-/** The user's standing rooms. A record is kept once it is verified, and is only ever replaced by a later one. */
+/** The user's standing rooms: follows the server's list, carries out the user's changes, and shows the result. */
 export class RoomBook {
   readonly #parts: RoomBookParts;
+  readonly #records: RoomRecords;
   readonly #links: GuestLinks;
   readonly #changes = new SerialQueue();
-  readonly #records = new WeakMap<SignedRecord, RoomRecord | undefined>();
   readonly #present = new Map<string, readonly Address[]>();
-  readonly #doubts = new Map<string, { view: RoomDoubt; name: string; keys?: ProvenKeys }>();
   #people: RoomList['people'] = [];
   #offers = { rooms: false, guests: false };
 
   constructor(parts: RoomBookParts) {
     this.#parts = parts;
+    this.#records = new RoomRecords(parts);
     this.#links = new GuestLinks(parts);
     parts.scope.every(LOOK_AGAIN_MS, () => {
       const isStirring =
-        [...this.#present.values()].some(({ length }) => length > 0) || this.#doubts.size > 0;
+        [...this.#present.values()].some(({ length }) => length > 0) || this.#records.doubts.size > 0;
       if (isStirring) inBackground('refreshing rooms', this.refresh());
     });
   }
 
   /** Throws unless this device holds a record of the room. */
   record(id: string): RoomRecord {
-    const record = this.#held(id);
+    const record = this.#records.held(id);
     if (!record) throw new NotAllowed();
     return record;
   }
@@ -72,13 +56,13 @@ export class RoomBook {
   }
 
   hasMember(id: string, handle: string): boolean {
-    const record = this.#held(id);
+    const record = this.#records.held(id);
     return record !== undefined && belongsTo(record, handle);
   }
 
   /** A newer record that awaits the user's decision could be one that removes somebody. */
   mayEnter(id: string): boolean {
-    return this.hasMember(id, this.#parts.self.handle) && !this.#doubts.get(id)?.keys;
+    return this.hasMember(id, this.#parts.self.handle) && !this.#records.doubts.get(id)?.keys;
   }
 
   refresh(): Promise<void> {
@@ -95,7 +79,7 @@ export class RoomBook {
   }
 
   notePresent(id: string, present: readonly Address[]): void {
-    if (this.#held(id)) this.#present.set(id, present);
+    if (this.#records.held(id)) this.#present.set(id, present);
     this.show();
   }
 
@@ -119,7 +103,7 @@ export class RoomBook {
 
   /** For the changed keys of whoever signed the newest record, which the user has seen. */
   async acceptKeys(id: string): Promise<void> {
-    const keys = this.#doubts.get(id)?.keys;
+    const keys = this.#records.doubts.get(id)?.keys;
     if (!keys) throw new NotAllowed();
     await this.#parts.acceptKeys(keys);
     await this.refresh();
@@ -146,11 +130,11 @@ export class RoomBook {
     return {
       id,
       record: () => this.record(id),
-      chain: () => this.#chainOf(id),
+      chain: () => this.#records.chainOf(id),
       offer: (chain) =>
         inBackground(
           "taking a member's record",
-          this.#changes.run(() => this.#take(id, chain)).then(() => this.show()),
+          this.#changes.run(() => this.#records.take(id, chain)).then(() => this.show()),
         ),
       secretOf: (linkId) =>
         this.record(id).hosts.includes(self.handle)
@@ -167,16 +151,16 @@ export class RoomBook {
   }
 
   show(): void {
-    const { file, self, state } = this.#parts;
-    const held = file.value.rooms.filter(({ id, isListed }) => isListed && this.hasMember(id, self.handle));
-    const ids = new Set([...held.map(({ id }) => id), ...this.#doubts.keys()]);
+    const { self, state } = this.#parts;
+    const held = this.#records.listed.filter((id) => this.hasMember(id, self.handle));
+    const ids = new Set([...held, ...this.#records.doubts.keys()]);
     const rooms = [...ids].map((id) => this.#viewOf(id)).sort((a, b) => a.name.localeCompare(b.name));
     state.update({ rooms, serverOffers: this.#offers });
   }
 
   #viewOf(id: string): RoomView {
-    const doubt = this.#doubts.get(id);
-    const { name = doubt?.name ?? '', version = 0, members = [], hosts = [] } = this.#held(id) ?? {};
+    const doubt = this.#records.doubts.get(id);
+    const { name = doubt?.name ?? '', version = 0, members = [], hosts = [] } = this.#records.held(id) ?? {};
     const present = (this.#present.get(id) ?? []).map(({ handle }) => handle);
     return {
       ...{ id, name, version, members, hosts },
@@ -188,30 +172,15 @@ export class RoomBook {
     };
   }
 
-  #chainOf(id: string): SignedRecord[] {
-    return this.#parts.file.value.rooms.find((room) => room.id === id)?.chain ?? [];
-  }
-
-  #held(id: string): RoomRecord | undefined {
-    const signed = this.#chainOf(id).at(-1);
-    if (signed && !this.#records.has(signed)) this.#records.set(signed, readRoomRecord(signed));
-    return signed && this.#records.get(signed);
-  }
-
   async #adopt(listed: RoomList['rooms']): Promise<void> {
-    const { file, self } = this.#parts;
+    const { self } = this.#parts;
     const isListed = (id: string): boolean => listed.some((room) => room.id === id);
-    for (const known of [this.#present, this.#doubts])
-      for (const id of known.keys()) if (!isListed(id)) known.delete(id);
+    for (const id of this.#present.keys()) if (!isListed(id)) this.#present.delete(id);
     for (const { id, present } of listed) this.#present.set(id, present);
-    for (const { id, chain } of listed) await this.#take(id, chain, true);
-    await file.update((stored) => ({
-      ...stored,
-      rooms: stored.rooms.map((room) => ({ ...room, isListed: isListed(room.id) })),
-    }));
+    await this.#records.adopt(listed);
     this.show();
     for (const { id, chain } of listed.filter(({ needsSigning }) => needsSigning)) {
-      const isNewest = chain.at(-1)?.payload === this.#chainOf(id).at(-1)?.payload;
+      const isNewest = chain.at(-1)?.payload === this.#records.chainOf(id).at(-1)?.payload;
       if (
         isNewest &&
         this.record(id).hosts.includes(self.handle) &&
@@ -221,58 +190,8 @@ export class RoomBook {
     }
   }
 
-  /** A device that has no record of a room yet takes the newest, as it takes a contact's first keys. */
-  async #take(id: string, chain: readonly SignedRecord[], isFromServer = false): Promise<void> {
-    const { doubtAbout, isBlocked } = this.#parts;
-    const isFirst = !this.#held(id);
-    if (isFromServer) this.#doubts.delete(id);
-    for (const [position, signed] of chain.entries()) {
-      const [held, isNewest] = [this.#held(id), position === chain.length - 1];
-      if ((isFirst && !isNewest) || signed.payload === this.#chainOf(id).at(-1)?.payload) continue;
-      const record = openRoomRecord(signed, verifyNatively);
-      const note = (view: RoomDoubt, keys?: ProvenKeys): unknown =>
-        isNewest &&
-        (isFromServer || keys) &&
-        (held ?? record) &&
-        this.#doubts.set(id, { view, keys, name: record?.name ?? '' });
-      if (record?.id !== id) note({ kind: 'forged' });
-      else if (held && !mayFollow(held, record))
-        note({ kind: record.version < held.version ? 'outdated' : 'forged' });
-      else if (held ?? !isBlocked(record.signer.handle)) {
-        const [doubt, { handle }] = [await doubtAbout(record.signer), record.signer];
-        if (!doubt) await this.#keep(id, chain.slice(0, position + 1));
-        else if (doubt.result === 'blocked') note({ kind: 'unproven', handle, problem: doubt.problem });
-        else note({ kind: 'keysChanged', handle, change: doubt.change }, doubt.keys);
-      }
-    }
-  }
-
-  async #publish(content: RoomContent & Pick<RoomRecord, 'id' | 'isClosed'>): Promise<void> {
-    const { api, self, sign } = this.#parts;
-    const { id, name, members, hosts, isClosed } = content;
-    const held = this.#held(id);
-    if (held && !held.hosts.includes(self.handle)) throw new NotAllowed();
-    const version = (held?.version ?? 0) + 1;
-    const signed = signRoomRecord(
-      { format: 1, id, version, name, members, hosts, signer: self, isClosed },
-      sign,
-    );
-    await api.save(signed);
-    await this.#keep(id, extendChain(this.#chainOf(id), signed));
+  async #publish(content: RoomChange): Promise<void> {
+    await this.#records.publish(content);
     this.show();
-  }
-
-  async #keep(id: string, chain: SignedRecord[]): Promise<void> {
-    await this.#parts.file.update((stored) => {
-      const others = stored.rooms.filter((room) => room.id !== id);
-      // Records of rooms that the user has left stay, so that an old one cannot be replayed, until there are very many.
-      const forgotten = others.length < MAX_HELD ? undefined : others.find(({ isListed }) => !isListed);
-      return {
-        ...stored,
-        rooms: [...others.filter((room) => room !== forgotten), { id, chain, isListed: true }],
-      };
-    });
-    this.#doubts.delete(id);
-    this.#parts.onRecordChange();
   }
 }
