@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { carriesMedia } from '../../src/core/call/machine.ts';
 import type { AppState } from '../../src/core/protocol/app-state.ts';
 import { Scope } from '../../src/core/scope.ts';
-import { ApiClient } from '../../src/main/account/api-client.ts';
-import { Contacts } from '../../src/main/account/contacts.ts';
+import { ApiClient } from '../../src/main/api/api-client.ts';
 import { openTelephone, type Telephone } from '../../src/main/calls/telephone.ts';
+import { Contacts } from '../../src/main/contacts/contacts.ts';
 import { DEFAULT_SETTINGS, loadStores } from '../../src/main/storage/stores.ts';
 import { Gate } from '../../src/main/trust/gate.ts';
 import { LogIndex } from '../../src/main/trust/log-index.ts';
@@ -25,6 +25,7 @@ export class LightMember {
   readonly events = new EventEmitter().setMaxListeners(0);
   readonly state = { call: null, rooms: [] } as unknown as AppState;
   readonly bot: Bot;
+  contacts!: Contacts;
   telephone!: Telephone;
 
   private constructor(bot: Bot) {
@@ -109,6 +110,7 @@ export class LightMember {
       onOwnName: async () => {},
       pastCalls: () => [],
     });
+    this.contacts = contacts;
     this.telephone = openTelephone({
       ...{ self, key, api, transport, gate, contacts, stores, state, scope, emit },
       settings: () => DEFAULT_SETTINGS,

@@ -5,7 +5,9 @@ import type { Emit } from '../../core/protocol/ipc.ts';
 import type { QueueMessage } from '../../core/protocol/signaling.ts';
 import { Scope } from '../../core/scope.ts';
 import { formatJson } from '../../node/files.ts';
+import type { DeviceKey } from '../api/device-key.ts';
 import { openTelephone, type Telephone } from '../calls/telephone.ts';
+import { Contacts } from '../contacts/contacts.ts';
 import { inBackground, NotAllowed } from '../failures.ts';
 import type { Dialogs } from '../shell/dialogs.ts';
 import type { StateStore } from '../state-store.ts';
@@ -18,14 +20,13 @@ import { OwnDevices } from '../trust/own-devices.ts';
 import { Transparency } from '../trust/transparency.ts';
 import { TrustStore } from '../trust/trust-store.ts';
 import { Updater } from '../updates/updater.ts';
-import { Contacts } from './contacts.ts';
-import type { DeviceKey } from './device-key.ts';
 import { DeviceLinking } from './device-linking.ts';
 import { handoverFrom } from './handover.ts';
 import { Inviter } from './inviter.ts';
 import { linkToServer, type ServerLink } from './server-link.ts';
 
 const FOLLOW_LOG_MS = 60_000;
+const SAVE_LABELS_MS = 60_000;
 const WATCH_ADDRESSES_MS = 500;
 
 export interface AccountParts {
@@ -221,7 +222,7 @@ export function openAccount({
     calls.hangUpAll();
     linking.cancel();
     scope.close();
-    await telephone.close();
+    await Promise.all([telephone.close(), transparency.saveLabels()]);
     await transport.close();
   }
 
@@ -262,7 +263,7 @@ export function openAccount({
     keeper.checkRegularly(scope);
   });
   scope.every(FOLLOW_LOG_MS, followLog);
-
+  scope.every(SAVE_LABELS_MS, () => void transparency.saveLabels());
   scope.every(HOUR_MS, () => updater.checkIfDue());
   scope.every(WATCH_ADDRESSES_MS, () => transport.hasLostItsAddress() && reconnect());
   return {
