@@ -1,7 +1,18 @@
 import react from '@vitejs/plugin-react';
 import { defineConfig } from 'electron-vite';
+import type { Plugin } from 'vite';
 
 const CHANNELS = ['production', 'qa', 'development'];
+
+/** One constant imported from a file of schemas makes the window's first script a third larger. */
+const startsWithoutSchemas: Plugin = {
+  name: 'starts-without-schemas',
+  generateBundle(_options, bundle) {
+    for (const file of Object.values(bundle))
+      if (file.type === 'chunk' && file.isEntry && file.moduleIds.some((id) => id.includes('/zod/')))
+        this.error(`${file.name} would load zod before the window shows; import only types from schemas`);
+  },
+};
 
 export default defineConfig(({ mode: channel }) => {
   if (!CHANNELS.includes(channel)) throw new Error(`--mode must be one of ${CHANNELS.join(', ')}`);
@@ -33,7 +44,7 @@ export default defineConfig(({ mode: channel }) => {
       },
     },
     renderer: {
-      plugins: [react()],
+      plugins: [react(), startsWithoutSchemas],
       build: {
         target: 'chrome114',
         outDir: `${out}/renderer`,

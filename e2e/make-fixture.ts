@@ -3,6 +3,7 @@ import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { formatJson } from '../src/node/files.ts';
 import { initServer } from '../src/server/init.ts';
+import { makeRoom } from './support/meetings.ts';
 import { HOST } from './support/server.ts';
 import { FIXTURE_PORT, FIXTURES, readKeychain } from './support/stored-release.ts';
 import { connectCall, expect, test, viaBridge } from './support/world.ts';
@@ -22,6 +23,11 @@ test('two people who have met, and their server', async ({ world }) => {
   await viaBridge(alice, 'contacts.markVerified', { handle: 'bob', number });
   await viaBridge(alice, 'contacts.setNickname', { handle: 'bob', nickname: 'Bobby' });
   await viaBridge(alice, 'settings.change', { noiseSuppression: false });
+  const roomId = await makeRoom(alice, ['bob']);
+  expect(await viaBridge(alice, 'rooms.createLink', { roomId, lifetimeMs: 86_400_000 })).toMatchObject({
+    ok: true,
+  });
+  await expect(bob.button('Join Design')).toBeVisible();
   await Promise.all([alice.app.close(), bob.app.close()]);
   await server.stop();
 

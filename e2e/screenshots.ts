@@ -5,18 +5,58 @@ import { PROJECT_ROOT } from '../src/demo/project.ts';
 import { startLiar } from './hostile/liar.ts';
 import { desktopProxy } from './hostile/system-trust.ts';
 import { Bot } from './support/bot.ts';
+import { LightMember } from './support/light-member.ts';
+import { makeRoom, resize, tile } from './support/meetings.ts';
 import { connectCall, expect, expectToHear, expectToReceive, test, warning } from './support/world.ts';
+
+const pathOf = (name: string) => join(PROJECT_ROOT, 'docs', 'images', `${name}.png`);
 
 async function shoot(phone: Phone, name: string, colorScheme: 'light' | 'dark' = 'light') {
   await phone.page.emulateMedia({ colorScheme });
   await phone.page.mouse.move(0, 0);
-  await phone.page.screenshot({
-    path: join(PROJECT_ROOT, 'docs', 'images', `${name}.png`),
-    animations: 'disabled',
-  });
+  await phone.page.screenshot({ path: pathOf(name), animations: 'disabled' });
 }
 
-test('screenshots', async ({ world }) => {
+test('a meeting', async ({ world }) => {
+  world.isFrugal = false;
+  world.server.editConfig({ directory: true });
+  await world.server.start();
+  const [alice, bob] = [await world.enrol('alice'), await world.enrol('bob')];
+  const others = await Promise.all(
+    ['Carol', 'Dave', 'Erin', 'Frank'].map((name) =>
+      LightMember.enrol(world.opened, world.server, name.toLowerCase(), name),
+    ),
+  );
+  const room = await makeRoom(alice, ['bob', ...others.map(({ handle }) => handle)]);
+  await bob.button('Join Design').click();
+  for (const member of others) await member.enter(room);
+  await alice.page.getByRole('region', { name: 'Rooms' }).getByText('Design').click();
+  await expect(alice.button('Join')).toBeVisible();
+  await shoot(alice, 'room');
+
+  await alice.button('Join').click();
+  await resize(alice, 1100, 660);
+  await expectToHear(alice, 'bob');
+  await Promise.all(others.map((member) => member.untilPresent(5)));
+  const [carol, dave] = others.map(({ call }) => call.model.meeting);
+  await alice.button('Chat').click();
+  carol!.chat.say('The new draft is in our folder.');
+  await expect(alice.page.getByRole('log')).toContainText('draft');
+  dave!.chat.say('Thanks. I have a question about page 3.');
+  dave!.status.raiseHand(true);
+  await expect(tile(alice, '@dave').getByLabel('Hand raised')).toBeVisible();
+  await expect(alice.page.getByText('Connecting')).toHaveCount(0);
+  await expect(tile(alice, '@bob')).toContainText('Speaking');
+  await shoot(alice, 'meeting', 'dark');
+
+  const opening = alice.app.waitForEvent('window');
+  await alice.app.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0]!.hide());
+  const bar = await opening;
+  await expect(bar.getByRole('button', { name: 'Hang up' })).toBeEnabled();
+  await bar.screenshot({ path: pathOf('bar') });
+});
+
+test('calls and warnings', async ({ world }) => {
   world.isFrugal = false;
   const liar = await startLiar(world.opened, world.server);
   await world.server.start();
@@ -26,9 +66,7 @@ test('screenshots', async ({ world }) => {
   await shoot(alice, 'join');
   await alice.join(await world.server.invite(), 'alice', 'Alice');
 
-  const carol = await world.enrol('carol');
-  await carol.requestContact('alice');
-  await alice.acceptContact('carol');
+  await world.botContact(alice, 'alice', 'carol');
   await (await Bot.enrol(world.server, 'dave', 'Dave')).api.changeContact('request', 'alice');
   await alice.requestContact('bob');
   await bob.acceptContact('alice');
@@ -40,17 +78,7 @@ test('screenshots', async ({ world }) => {
   await connectCall(alice, bob, 'bob', 'Voice');
   await expectToReceive(alice, 'bob', { sound: true, picture: false });
   await shoot(alice, 'call');
-  for (const phone of [alice, bob]) await phone.button('Start video').click();
-  await expectToReceive(alice, 'bob');
-
-  await alice.button('Add person').click();
-  await alice.page.getByRole('dialog').getByText('@carol').click();
-  await carol.button('Answer').click();
-  await expectToHear(alice, 'carol');
-  await alice.page.getByText('Good connection').click();
-  await shoot(alice, 'group-call', 'dark');
   await alice.button('Hang up').click();
-  await bob.button('Hang up').click();
   await alice.button('Settings').click();
   await shoot(alice, 'settings');
   await alice.button('Security').click();

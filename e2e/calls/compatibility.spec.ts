@@ -40,6 +40,12 @@ for (const version of readdirSync(FIXTURES)) {
     });
     await connectCall(alice, bob, 'bob', 'Voice');
     await Promise.all([expectToHear(alice, 'bob'), expectToHear(bob, 'alice')]);
+
+    // The first release had no rooms.
+    if (version === '0.1.0') return;
+    await alice.button('Hang up').click();
+    for (const phone of [alice, bob]) await phone.button('Join Design').click();
+    await expectToHear(alice, 'bob');
   });
 }
 

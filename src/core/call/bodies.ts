@@ -15,6 +15,7 @@ import {
 import { recordChainSchema } from '../protocol/room-record.ts';
 import { MAX_KEY_EPOCH } from '../sframe/media-frame.ts';
 import { checkpointTextSchema } from '../transparency/log-verifier.ts';
+import { MAX_CHAT_LENGTH } from './chat-limit.ts';
 import { rulesSchema } from './rules.ts';
 
 /**
@@ -22,8 +23,6 @@ import { rulesSchema } from './rules.ts';
  * sends heartbeats, ratchets its keys, and knows rooms, hosts and guests.
  */
 export const PROTOCOL = 3;
-
-export const MAX_CHAT_LENGTH = 2000;
 
 const exchangeKeySchema = base64Schema(1216);
 const encapsulationSchema = base64Schema(1120);

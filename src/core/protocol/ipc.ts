@@ -1,6 +1,6 @@
 // The whole contract between the window and the main process.
 import { z } from 'zod';
-import { MAX_CHAT_LENGTH } from '../call/bodies.ts';
+import { MAX_CHAT_LENGTH } from '../call/chat-limit.ts';
 import { sessionSchema } from '../call/message.ts';
 import type { CallRoute } from './call-route.ts';
 import { MAX_PASTED_LENGTH } from './pasted-links.ts';

@@ -1,6 +1,6 @@
 import { Copy, SendHorizontal } from 'lucide-react';
 import { useEffect, useRef, useState, type ReactNode } from 'react';
-import { MAX_CHAT_LENGTH } from '../../core/call/bodies.ts';
+import { MAX_CHAT_LENGTH } from '../../core/call/chat-limit.ts';
 import type { MeetingView } from '../../core/call/meeting.ts';
 import type { CallView } from '../../core/protocol/app-state.ts';
 import { text } from '../../core/text/en.ts';
