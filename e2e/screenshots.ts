@@ -5,7 +5,6 @@ import { PROJECT_ROOT } from '../src/demo/project.ts';
 import { startLiar } from './hostile/liar.ts';
 import { desktopProxy } from './hostile/system-trust.ts';
 import { Bot } from './support/bot.ts';
-import { LightMember } from './support/light-member.ts';
 import { makeRoom, resize, tile } from './support/meetings.ts';
 import { connectCall, expect, expectToHear, expectToReceive, test, warning } from './support/world.ts';
 
@@ -22,14 +21,10 @@ test('a meeting', async ({ world }) => {
   world.server.editConfig({ directory: true });
   await world.server.start();
   const [alice, bob] = [await world.enrol('alice'), await world.enrol('bob')];
-  const others = await Promise.all(
-    ['Carol', 'Dave', 'Erin', 'Frank'].map((name) =>
-      LightMember.enrol(world.opened, world.server, name.toLowerCase(), name),
-    ),
-  );
-  const room = await makeRoom(alice, ['bob', ...others.map(({ handle }) => handle)]);
-  await bob.button('Join Design').click();
-  for (const member of others) await member.enter(room);
+  const [carol, dave] = [await world.enrol('carol'), await world.enrol('dave')];
+  await makeRoom(alice, ['bob', 'carol', 'dave']);
+  for (const phone of [bob, carol, dave]) await phone.button('Join Design').click();
+  for (const phone of [carol, dave]) await phone.button('Mute').click();
   await alice.page.getByRole('region', { name: 'Rooms' }).getByText('Design').click();
   await expect(alice.button('Join')).toBeVisible();
   await shoot(alice, 'room');
@@ -37,13 +32,17 @@ test('a meeting', async ({ world }) => {
   await alice.button('Join').click();
   await resize(alice, 1100, 660);
   await expectToHear(alice, 'bob');
-  await Promise.all(others.map((member) => member.untilPresent(5)));
-  const [carol, dave] = others.map(({ call }) => call.model.meeting);
   await alice.button('Chat').click();
-  carol!.chat.say('The new draft is in our folder.');
-  await expect(alice.page.getByRole('log')).toContainText('draft');
-  dave!.chat.say('Thanks. I have a question about page 3.');
-  dave!.status.raiseHand(true);
+  for (const [phone, said] of [
+    [carol, 'The new draft is in our folder.'],
+    [dave, 'Thanks. I have a question about page 3.'],
+  ] as const) {
+    await phone.button('Chat').click();
+    await phone.page.getByRole('textbox', { name: 'Message' }).fill(said);
+    await phone.page.keyboard.press('Enter');
+    await expect(alice.page.getByRole('log')).toContainText(said);
+  }
+  await dave.button('Raise hand').click();
   await expect(tile(alice, '@dave').getByLabel('Hand raised')).toBeVisible();
   await expect(alice.page.getByText('Connecting')).toHaveCount(0);
   await expect(tile(alice, '@bob')).toContainText('Speaking');

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { globSync, readFileSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
+import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PROJECT_ROOT } from '../src/demo/project.ts';
 import { readIfPresent } from '../src/node/files.ts';
@@ -23,6 +23,8 @@ async function buildUnlessCurrent(target: string, args: string[]): Promise<void>
   const hash = sourceHash();
   if ((await readIfPresent(stamp))?.toString() === hash) return;
   console.error(`Building ${target}…`);
+  // A build that fails halfway has already removed files of the last one.
+  await rm(stamp, { force: true });
   execFileSync(process.execPath, [...args, '--logLevel', 'warn'], {
     cwd: PROJECT_ROOT,
     stdio: ['ignore', 2, 2],

@@ -90,6 +90,7 @@ export const MEETING = {
 
 export const ROOMS = {
   title: 'Rooms',
+  none: 'You are not in any room yet.',
   room: 'Room',
   create: 'New room',
   createAction: 'Create room',

@@ -15,7 +15,10 @@ export interface People {
 }
 
 /** The user's contacts, and beside them one page of the server's directory, if it has one. */
-export function usePeople({ contacts, online, team, connection }: AppState, query: string): People {
+export function usePeople(
+  { contacts, online, team, connection, roomPeople }: AppState,
+  query: string,
+): People {
   const [page, setPage] = useState<DirectoryView & { isUnreachable?: true }>();
   const canAsk = team.hasDirectory && connection.status === 'online';
   useEffect(() => {
@@ -40,7 +43,8 @@ export function usePeople({ contacts, online, team, connection }: AppState, quer
       window.clearTimeout(timer);
       removeEventListener('focus', refresh);
     };
-  }, [canAsk, query, contacts]);
+    // Someone who turns up in a room may be new to the directory too.
+  }, [canAsk, query, contacts, roomPeople.length]);
 
   return useMemo(() => {
     const known = new Set(contacts.map(({ handle }) => handle));

@@ -35,6 +35,7 @@ export function RoomList({ state, query, chosen, onChoose, onCreate, onVisit }: 
         {state.serverOffers.rooms && <IconButton icon={Plus} label={text.rooms.create} onClick={onCreate} />}
       </header>
       <FailureNote failure={failure} />
+      {rooms.length === 0 && <small className="none">{text.rooms.none}</small>}
       <ul>
         {rooms.map((room) => (
           <li key={room.id}>
