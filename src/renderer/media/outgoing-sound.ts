@@ -62,12 +62,12 @@ export class OutgoingSound {
     if (graph.isClosed()) return;
     const sourceOf = (track: MediaStreamTrack): AudioNode =>
       context.createMediaStreamSource(new MediaStream([track]));
-    if (microphone) sourceOf(microphone).connect(suppressor ?? output);
+    if (microphone) sourceOf(microphone).connect(suppressor?.[0] ?? output);
     if (screen) sourceOf(screen).connect(output);
     if (suppressor) {
       const clock = new KeepingUp();
-      suppressor.connect(output);
-      suppressor.addEventListener('processorerror', () => this.#fallBack(graph));
+      suppressor[1].connect(output);
+      for (const node of suppressor) node.addEventListener('processorerror', () => this.#fallBack(graph));
       graph.every(
         CHECK_EVERY_MS,
         () => clock.hasFallenBehind(context.currentTime * 1000, performance.now()) && this.#fallBack(graph),
