@@ -10,6 +10,10 @@ new WebSocketServer({ server }).on('connection', (socket, request) => {
   sockets.set(request.url!.slice(1), socket);
   socket
     .on('error', () => {})
-    .on('message', (data) => sockets.get(/\/user\/(\w+)/.exec(String(data))![1]!)?.send(String(data)));
+    .on('message', (data) => {
+      // A heart-beat names nobody, and goes back to its sender.
+      const addressee = /\/user\/(\w+)/.exec(String(data))?.[1];
+      (addressee ? sockets.get(addressee) : socket)?.send(String(data));
+    });
 });
 server.listen(port, '127.0.0.1', () => console.log('ready'));
