@@ -1,9 +1,14 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { copyFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import { sql } from 'kysely';
 import { afterAll, expect, test } from 'vitest';
+import { destinationOf, queueOf } from '../../src/core/protocol/signaling.ts';
+import { randomId } from '../../src/node/random-id.ts';
+import { encodeFrame } from '../../src/server/stomp/frame.ts';
 import { createInvitation } from '../../src/server/store/invitations.ts';
-import { Bot, http } from '../support/bot.ts';
+import { Bot, http, openSocket } from '../support/bot.ts';
 import { pinline, pinlineOk } from '../support/cli.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { TestServer } from '../support/server.ts';
@@ -62,6 +67,63 @@ test(
   },
 );
 
+const hasLoopDevices =
+  process.getuid?.() === 0 &&
+  spawnSync('sh', ['-c', 'command -v mkfs.ext4 && test -b "$(losetup --find)" && unshare --mount true'])
+    .status === 0;
+
+// A killed server's writes still reach the disk. A copy of the disk's image holds only those that were flushed.
+test.skipIf(!hasLoopDevices)(
+  'a power cut loses nothing that was acknowledged (needs root and a loop device)',
+  async () => {
+    const server = await quietServer();
+    const codes = await codesFor(server, 3);
+    const [disk, afterCut] = ['disk', 'after-cut'].map((name) => join(scratchFolder(opened), name));
+    execFileSync('mkfs.ext4', ['-q', '-d', server.dir, disk, '32M']);
+    const startOn = (image: string) => {
+      const mounted = `mount -o loop,commit=600 "${image}" "$0" && exec "$@"`;
+      server.launchThrough = ['unshare', '--mount', 'sh', '-c', mounted, server.dir];
+      return server.start();
+    };
+    await startOn(disk);
+    const [alice, bob, eve] = ['alice', 'bob', 'eve'].map((handle) => new Bot(server, handle));
+    for (const [at, { api, handle }] of [alice, bob, eve].entries())
+      await api.enrol({ code: codes[at], handle, displayName: 'X', deviceName: 'X' });
+    await alice.befriend(bob);
+    const [line, callIds] = [await alice.stomp(), Array.from({ length: 20 }, randomId)];
+    const invite = JSON.stringify(alice.envelope(bob.address, { type: 'invite' } as any));
+    line.send('SEND', { destination: destinationOf(bob.address), receipt: 'kept' }, invite);
+    const [receipt, note] = await Promise.all([
+      line.nextFrame(),
+      checkpointOf(server),
+      bob.api.changeContact('block', 'eve'),
+      ...callIds.map((callId) => alice.api.createCall(callId, 'bob')),
+    ]);
+    process.kill(server.pid, 'SIGSTOP');
+    copyFileSync(disk, afterCut);
+    await server.stop('SIGKILL');
+    expect(receipt.command).toBe('RECEIPT');
+
+    await startOn(afterCut);
+    expect(await readLog(server, [note])).toEqual({
+      keys: [alice, bob, eve].map(({ key }) => key.id),
+      contradicted: [],
+    });
+    expect((await bob.api.contacts()).contacts).toMatchObject([
+      { status: 'accepted' },
+      { status: 'blocked' },
+    ]);
+    await Promise.all(callIds.map((callId) => bob.api.routeOf(callId)));
+    const queue = await openSocket(server, '/stomp', 'v12.stomp', await bob.api.token());
+    queue.socket.send(encodeFrame('CONNECT', { 'accept-version': '1.2' }));
+    await queue.next();
+    queue.socket.send(
+      encodeFrame('SUBSCRIBE', { id: '0', destination: queueOf(bob.key.id), receipt: 'ready' }),
+    );
+    expect(String(await queue.next())).toContain(invite);
+  },
+);
+
 test('two nodes that enrol at once never sign conflicting checkpoints, and reach each other’s devices', async () => {
   const first = await quietServer();
   await first.useCluster(opened);
@@ -84,6 +146,11 @@ test('two nodes that enrol at once never sign conflicting checkpoints, and reach
   const envelope = bob.envelope(dotted.address, { type: 'ringing' });
   there.post(dotted.address, envelope);
   await expect.poll(async () => JSON.parse((await here.nextFrame()).body)).toEqual(envelope);
+
+  // Commits wait for the disk, even in a database whose owner has turned that off.
+  await first.withDatabase((db) => sql`alter database postgres set synchronous_commit = off`.execute(db));
+  const { rows } = await first.withDatabase((db) => sql`show synchronous_commit`.execute(db));
+  expect(rows).toEqual([{ synchronous_commit: 'on' }]);
 });
 
 test.skipIf(process.env.PINLINE_NAMESPACE !== 'private')(

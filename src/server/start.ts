@@ -22,7 +22,7 @@ import { acceptProxyHeaders } from './proxy-protocol.ts';
 import { Sockets } from './sockets.ts';
 import { LocalBroker, type Broker } from './stomp/broker.ts';
 import { Bus } from './stomp/bus.ts';
-import { openDatabase, storeOf } from './store/database.ts';
+import { openDatabaseToServe, storeOf } from './store/database.ts';
 import { forgetOldGuests } from './store/guests.ts';
 import { buildWebServer, tlsOptionsFor } from './web-server.ts';
 
@@ -68,7 +68,7 @@ export async function startServer(dir: string, logger: Logger, port?: number): P
   // Before Janus's folder is rewritten, which a server that is already running still needs.
   await claimPort(address);
 
-  const db = opened.adopt(await openDatabase(storeOf(directory)), (database) => database.destroy());
+  const db = opened.adopt(await openDatabaseToServe(storeOf(directory)), (database) => database.destroy());
   const sockets = new Sockets(db);
   const hosts = await janusHosts(directory, opened, logger);
   // Apps that reconnect ask each other again for whatever was lost.

@@ -5,21 +5,25 @@ import { InvalidInput, messageOf } from '../../core/parse.ts';
 import type { ServerDirectory } from '../directory.ts';
 import { MIGRATIONS } from './migrations.ts';
 import type { Database, Tables } from './schema.ts';
-import { sqliteDialect } from './sqlite.ts';
+import { sqliteDialect, threadedSqliteDialect } from './sqlite.ts';
 
 export type StoreLocation = { sqlite: string } | { postgres: string };
 
 export const storeOf = ({ config, paths }: ServerDirectory): StoreLocation =>
   config.postgres ? { postgres: config.postgres } : { sqlite: paths.database };
 
-async function connect(location: StoreLocation, isNew: boolean): Promise<Database> {
+async function connect(
+  location: StoreLocation,
+  isNew: boolean,
+  dialectOfSqlite = sqliteDialect,
+): Promise<Database> {
   // A PostgreSQL address may hold a password, so it is never shown.
   const name = 'sqlite' in location ? location.sqlite : 'PostgreSQL';
   const missing = new InvalidInput(`${name}: the database is missing`);
   if ('sqlite' in location && !existsSync(location.sqlite)) throw missing;
   const dialect =
     'sqlite' in location
-      ? sqliteDialect(location.sqlite)
+      ? dialectOfSqlite(location.sqlite)
       : (await import('./postgres.ts')).postgresDialect(location.postgres);
   const db = new Kysely<Tables>({ dialect });
   try {
@@ -36,6 +40,10 @@ async function connect(location: StoreLocation, isNew: boolean): Promise<Databas
 }
 
 export const openDatabase = (location: StoreLocation): Promise<Database> => connect(location, false);
+
+/** For the server itself, whose thread must stay free to deliver while writes wait for the disk. */
+export const openDatabaseToServe = (location: StoreLocation): Promise<Database> =>
+  connect(location, false, threadedSqliteDialect);
 
 export async function createDatabase(location: StoreLocation): Promise<Database> {
   if ('sqlite' in location) await writeFile(location.sqlite, '', { flag: 'wx', mode: 0o600 });
