@@ -4,18 +4,23 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { parseInvitation } from '../../src/core/protocol/invitation.ts';
 import { logTrustOf } from '../../src/core/protocol/profile.ts';
 import { LogVerifier } from '../../src/core/transparency/log-verifier.ts';
+import { destinationOf } from '../../src/core/protocol/signaling.ts';
 import { randomId } from '../../src/node/random-id.ts';
 import { makeResetLink } from '../../src/server/invite.ts';
+import { setDisabled } from '../../src/server/store/accounts.ts';
 import { addDevice, revokeDevice } from '../../src/server/store/devices.ts';
 import { Bot, http, outcomeOf } from '../support/bot.ts';
 import { TestServer } from '../support/server.ts';
 
 const opened = new AsyncDisposableStack();
 let server: TestServer;
+/** A second node, where the store allows one. */
+let otherNode: TestServer;
 beforeAll(async () => {
   server = await TestServer.create(opened);
   if (process.env.STORE === 'postgres') await server.useCluster(opened);
   await server.start();
+  otherNode = process.env.STORE === 'postgres' ? await server.startNode(opened) : server;
 });
 afterAll(() => opened.disposeAsync());
 
@@ -37,6 +42,83 @@ test('device names are for their owner and contacts; the blocked see what strang
     'Device',
     'Device',
   ]);
+});
+
+const PATIENTLY = { timeout: 30_000 };
+
+/** A device's connection to the other node, which remembers the calls that it has heard of. */
+async function lineOf(bot: Bot) {
+  const link = await Object.assign(new Bot(otherNode, bot.handle), { key: bot.key, api: bot.api }).stomp();
+  let heard = '';
+  link.socket.on('message', (frame) => (heard += String(frame)));
+  /** Resolves once the server has dealt with the message, one way or the other. */
+  async function say(to: Bot, type: 'ringing' | 'invite' = 'ringing') {
+    const callId = randomId();
+    const envelope = bot.envelope(to.address, { type } as any, { callId });
+    link.send('SEND', { destination: destinationOf(to.address), receipt: callId }, JSON.stringify(envelope));
+    await expect
+      .poll(
+        () => heard.includes(`receipt-id:${callId}`) || link.socket.readyState !== link.socket.OPEN,
+        PATIENTLY,
+      )
+      .toBe(true);
+    return callId;
+  }
+  return { say, closed: link.closed, hasHeard: (callId: string) => heard.includes(callId) };
+}
+
+const disable = (bot: Bot) => server.withDatabase((db) => setDisabled(db, bot.handle, true));
+
+test.each<[string, (sender: Bot, addressee: Bot) => Promise<unknown>]>([
+  ['a block', (sender, addressee) => addressee.api.changeContact('block', sender.handle)],
+  ['disabling an account', disable],
+  ['revoking a device', (sender) => server.revokeDevice(sender.handle, sender.key.id)],
+])('%s stops the very next message, on a node that was not told', async (_name, stop) => {
+  const [sender, addressee, third] = await friends(3);
+  const [from, to, aside] = await Promise.all([sender, addressee, third].map(lineOf));
+  const before = await from.say(addressee);
+  await stop(sender, addressee);
+  const after = await from.say(addressee);
+  const marker = await aside.say(addressee);
+  await expect.poll(() => to.hasHeard(marker), PATIENTLY).toBe(true);
+  expect([before, after].map(to.hasHeard)).toEqual([true, false]);
+});
+
+test('a disabled account is handed no further message, though its socket is still open', async () => {
+  const [sender, addressee] = await friends(2);
+  const [from, to] = await Promise.all([sender, addressee].map(lineOf));
+  const before = await from.say(addressee);
+  await expect.poll(() => to.hasHeard(before), PATIENTLY).toBe(true);
+  await disable(addressee);
+  const after = await from.say(addressee);
+  await to.closed;
+  expect(to.hasHeard(after)).toBe(false);
+});
+
+test("each device keeps a caller's five newest invites, and old invites and calls are forgotten", async () => {
+  const [caller, callee] = await friends(2);
+  await callee.link();
+  const [line, invites, callId] = [await lineOf(caller), [] as string[], randomId()];
+  for (let sent = 0; sent < 7; sent++) invites.push(await line.say(callee, 'invite'));
+  await caller.api.createCall(callId, callee.handle);
+  await server.withDatabase(async (db) => {
+    const kept = async () =>
+      [
+        ...(await db
+          .selectFrom('waiting_invites')
+          .select('call_id')
+          .where('callee', '=', callee.handle)
+          .execute()),
+        ...(await db.selectFrom('call_members').select('call_id').where('call_id', '=', callId).execute()),
+      ]
+        .map(({ call_id }) => call_id)
+        .sort();
+    const twice = (ids: string[]) => [...ids, ...ids].sort();
+    expect(await kept()).toEqual(twice([...invites.slice(2), callId]));
+    await db.updateTable('waiting_invites').set({ sent_at: 0 }).where('call_id', '=', invites[2]).execute();
+    await db.updateTable('calls').set({ expires_at: 0 }).where('id', '=', callId).execute();
+    await expect.poll(kept, PATIENTLY).toEqual(twice(invites.slice(3)));
+  });
 });
 
 test.each([

@@ -3,7 +3,7 @@ import { isGuestHandle } from '../core/protocol/names.ts';
 import type { Services } from './services.ts';
 import type { Broker } from './stomp/broker.ts';
 import { noteAbsent, presentIn } from './store/call-presence.ts';
-import { everInCall, leaveCall, noteAnswer, roomOfCall } from './store/calls.ts';
+import { everInCall, leaveCall, roomOfCall } from './store/calls.ts';
 import { devicesOf } from './store/devices.ts';
 import { changeGuest } from './store/guests.ts';
 import { membersOfRoom } from './store/rooms.ts';
@@ -39,11 +39,6 @@ export const onLeaving = (
 
 /** Someone who is rung has a place in the call while it rings, and keeps it only by answering. */
 export async function trackMembership(parts: Parts, { callId, from, to, body }: Routing): Promise<void> {
-  if (body.type === 'accept') {
-    // Another of their devices may have been here, and been killed.
-    await noteAbsent(parts.db, callId, from.handle);
-    return noteAnswer(parts.db, callId, from.handle);
-  }
   if (body.type !== 'end' || body.reason === 'answeredElsewhere') return;
   const members = await everInCall(parts.db, callId);
   const [sender, addressee] = [from, to].map(({ handle }) =>

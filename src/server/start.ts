@@ -22,13 +22,17 @@ import { acceptProxyHeaders } from './proxy-protocol.ts';
 import { Sockets } from './sockets.ts';
 import { LocalBroker, type Broker } from './stomp/broker.ts';
 import { Bus } from './stomp/bus.ts';
+import { forgetOldCalls } from './store/calls.ts';
 import { openDatabaseToServe, storeOf } from './store/database.ts';
 import { forgetOldGuests } from './store/guests.ts';
+import { forgetOldInvites } from './store/waiting-invites.ts';
 import { buildWebServer, tlsOptionsFor } from './web-server.ts';
 
 const STOP_PATIENCE_MS = 5000;
 const CUT_OFF_GUESTS_MS = 3000;
 const FORGET_GUESTS_MS = 60_000;
+// Often, so that each round is too small to hold up other writes.
+const FORGET_CALLS_MS = 2000;
 
 export interface RunningServer {
   url: string;
@@ -122,15 +126,16 @@ export async function startServer(dir: string, logger: Logger, port?: number): P
   };
   opened.use(followSettings(directory, useSettings, logger));
 
-  const regularly = (intervalMs: number, work: () => Promise<void>): void =>
+  const regularly = (intervalMs: number, what: string, work: () => Promise<unknown>): void =>
     void opened.use(
       setInterval(
-        () => void work().catch((error: unknown) => logger.debug({ err: error }, 'guests were not tidied')),
+        () => void work().catch((error: unknown) => logger.warn({ err: error }, `${what} were not tidied`)),
         intervalMs,
       ),
     );
-  regularly(CUT_OFF_GUESTS_MS, () => sockets.cutOffGuests(allowsGuests(directory)));
-  regularly(FORGET_GUESTS_MS, () => forgetOldGuests(db));
+  regularly(CUT_OFF_GUESTS_MS, 'guests', () => sockets.cutOffGuests(allowsGuests(directory)));
+  regularly(FORGET_GUESTS_MS, 'guests', () => forgetOldGuests(db));
+  regularly(FORGET_CALLS_MS, 'old calls', () => Promise.all([forgetOldCalls(db), forgetOldInvites(db)]));
 
   const running = opened.move();
   return { url: originOf(config), stop: () => running.disposeAsync() };

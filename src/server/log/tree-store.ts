@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import { joinSubtrees, nodeHash, subtreesOf, type LeafRange } from '../../core/transparency/merkle.ts';
 import type { Database, Tables } from '../store/schema.ts';
 
@@ -14,13 +15,14 @@ export async function treeSize(db: Database): Promise<number> {
 /** The hashes of nodes that lie within the tree, in one query. */
 export async function nodeHashes(db: Database, nodes: readonly LeafRange[]): Promise<Uint8Array[]> {
   const parts = nodes.map(subtreesOf);
-  const rows = await db
-    .selectFrom('log_hashes')
-    .selectAll()
-    .where((where) =>
-      where.or(parts.flat().map(({ level, index }) => where.and({ level, position: Number(index) }))),
-    )
-    .execute();
+  const wanted = parts
+    .flat()
+    .map(({ level, index }) => sql`(cast(${level} as integer), cast(${Number(index)} as bigint))`);
+  // A join, because both databases take several times as long to plan a long list of alternatives.
+  const query = sql<Tables['log_hashes']>`select level, position, hash
+    from (values ${sql.join(wanted)}) as wanted cross join log_hashes
+    where level = wanted.column1 and position = wanted.column2`;
+  const rows = wanted.length > 0 ? (await query.execute(db)).rows : [];
   return parts.map((subtrees) =>
     joinSubtrees(
       subtrees.map(({ level, index }) => {

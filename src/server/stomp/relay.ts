@@ -4,9 +4,11 @@ import { isGuestHandle, type Address } from '../../core/protocol/names.ts';
 import { destinationOf, envelopeSchema } from '../../core/protocol/signaling.ts';
 import { trackMembership } from '../membership.ts';
 import type { Services } from '../services.ts';
+import { noteAnswer } from '../store/answers.ts';
 import { everInCall, roomOfCall } from '../store/calls.ts';
 import { statusBetween } from '../store/contacts.ts';
 import { changeGuest, findGuest, findLink } from '../store/guests.ts';
+import { passageOf, type Passage } from '../store/passage.ts';
 import type { Database } from '../store/schema.ts';
 import { trackInvites } from '../store/waiting-invites.ts';
 
@@ -15,8 +17,11 @@ const KNOCK_PAUSE_MS = 1000;
 const REPEATED = ['hello', 'sealed'];
 
 /** False for a message that is dropped without a word. Throws for one that its sender should not have tried. */
-async function mayPassBetweenAccounts(db: Database, { callId, from, to, body }: Routing): Promise<boolean> {
-  const standing = await statusBetween(db, to.handle, from.handle);
+async function mayPassBetweenAccounts(
+  db: Database,
+  { callId, from, to, body }: Routing,
+  { standing }: Passage,
+): Promise<boolean> {
   if (standing === 'accepted') return true;
   const members = (await everInCall(db, callId)).map(({ handle }) => handle);
   const areBothIn = members.includes(from.handle) && members.includes(to.handle);
@@ -55,7 +60,7 @@ async function mayPassWithGuest(db: Database, { callId, from, to, body }: Routin
 
 /** Passes a call message on, if the sender may reach its addressee. The addressee checks the signature. */
 export async function relay(
-  { db, bus }: Services,
+  { db, bus, sockets }: Services,
   sender: Address,
   destination: string,
   body: string,
@@ -66,11 +71,19 @@ export async function relay(
   if (from.handle !== sender.handle || from.device !== sender.device)
     throw new InvalidInput('the message names another sender');
   if (destination !== destinationOf(to)) throw new InvalidInput('the destination is not the addressee');
+  const passage = await passageOf(db, from, to.handle);
+  // Otherwise a node learns only within a second of what the command line or another node has done.
+  if (!passage.senderMayConnect && !isGuestHandle(from.handle)) return sockets.cutOff(from.device);
+  const publish = (): void => (passage.isAddresseeDisabled ? undefined : bus.publish(to, envelope));
+
   if ([from, to].some(({ handle }) => isGuestHandle(handle))) {
-    if (await mayPassWithGuest(db, routing)) bus.publish(to, envelope);
-  } else if (await mayPassBetweenAccounts(db, routing)) {
-    await trackInvites(db, routing, envelope);
-    bus.publish(to, envelope);
+    if (await mayPassWithGuest(db, routing)) publish();
+  } else if (await mayPassBetweenAccounts(db, routing, passage)) {
+    // What another device could act on is stored before anyone hears of it. Ringing concerns the sender's alone.
+    const isStoredFirst = routing.body.type !== 'ringing';
+    if (!isStoredFirst) publish();
+    await (routing.body.type === 'accept' ? noteAnswer(db, routing) : trackInvites(db, routing, envelope));
+    if (isStoredFirst) publish();
     await trackMembership({ db, bus }, routing);
   }
 }

@@ -3,6 +3,7 @@ import { ApiError } from '../../core/protocol/api.ts';
 import { isGuestHandle } from '../../core/protocol/names.ts';
 import { statusBetween } from './contacts.ts';
 import { findGuest } from './guests.ts';
+import { hotQuery, hotWrites } from './hot-queries.ts';
 import { requireRoomMember } from './rooms.ts';
 import type { Database } from './schema.ts';
 
@@ -41,7 +42,6 @@ export async function insertCall(
   callId: string,
   roomId: string | null = null,
 ): Promise<void> {
-  await transaction.deleteFrom('calls').where('expires_at', '<', Date.now()).execute();
   const { numInsertedOrUpdatedRows } = await transaction
     .insertInto('calls')
     .values({ id: callId, expires_at: Date.now() + LIFETIME_MS, room_id: roomId })
@@ -50,18 +50,39 @@ export async function insertCall(
   if (!numInsertedOrUpdatedRows) throw new ApiError('callExists', 'this call ID is in use');
 }
 
-/** The room whose meeting this call is, if any. */
-export const roomOfCall = async (db: Database, callId: string): Promise<string | undefined> =>
-  (await db.selectFrom('calls').select('room_id').where('id', '=', callId).executeTakeFirst())?.room_id ??
-  undefined;
+export async function forgetOldCalls(db: Database): Promise<void> {
+  await db.deleteFrom('calls').where('expires_at', '<', Date.now()).execute();
+}
 
-export function createCall(db: Database, callId: string, caller: string, callee: string): Promise<void> {
-  return db.transaction().execute(async (transaction) => {
-    await requireContact(transaction, caller, callee);
-    await insertCall(transaction, callId);
-    await addMember(transaction, callId, caller, Date.now());
-    await addMember(transaction, callId, callee);
-  });
+const readCall = hotQuery((db, { id }: { id: string }) =>
+  db.selectFrom('calls').select('room_id').where('id', '=', id),
+);
+
+/** The room whose meeting this call is, if any. */
+export const roomOfCall = async (db: Database, id: string): Promise<string | undefined> =>
+  (await readCall(db, { id })).rows[0]?.room_id ?? undefined;
+
+const writeCall = hotWrites(
+  (db, call: { id: string; caller: string; callee: string; now: number; expiresAt: number }) => [
+    db.insertInto('calls').values({ id: call.id, expires_at: call.expiresAt }),
+    db.insertInto('call_members').values([
+      { call_id: call.id, handle: call.caller, answered_at: call.now },
+      { call_id: call.id, handle: call.callee, answered_at: null },
+    ]),
+  ],
+  { isAllOrNone: true },
+);
+
+export async function createCall(db: Database, id: string, caller: string, callee: string): Promise<void> {
+  await requireContact(db, caller, callee);
+  const now = Date.now();
+  try {
+    await writeCall(db, { id, caller, callee, now, expiresAt: now + LIFETIME_MS });
+  } catch (error) {
+    throw (await readCall(db, { id })).rows.length > 0
+      ? new ApiError('callExists', 'this call ID is in use')
+      : error;
+  }
 }
 
 export function addToCall(db: Database, callId: string, host: string, guest: string): Promise<void> {
@@ -76,17 +97,20 @@ export function addToCall(db: Database, callId: string, host: string, guest: str
   });
 }
 
-export const everInCall = (
-  db: Database,
-  callId: string,
-): Promise<{ handle: string; left_at: number | null; answered_at: number | null }[]> =>
+const readMembers = hotQuery((db, { callId, now }: { callId: string; now: number }) =>
   db
     .selectFrom('call_members')
     .innerJoin('calls', 'calls.id', 'call_members.call_id')
     .select(['handle', 'left_at', 'answered_at'])
     .where('call_id', '=', callId)
-    .where('expires_at', '>', Date.now())
-    .execute();
+    .where('expires_at', '>', now),
+);
+
+export const everInCall = async (
+  db: Database,
+  callId: string,
+): Promise<{ handle: string; left_at: number | null; answered_at: number | null }[]> =>
+  (await readMembers(db, { callId, now: Date.now() })).rows;
 
 /** An admitted guest is one too. Returns every account that was ever in the call. */
 export async function requireMember(
@@ -109,15 +133,6 @@ async function setExpiry(db: Database, callId: string, fromNowMs: number): Promi
     .updateTable('calls')
     .set({ expires_at: Date.now() + fromNowMs })
     .where('id', '=', callId)
-    .execute();
-}
-
-export async function noteAnswer(db: Database, callId: string, handle: string): Promise<void> {
-  await db
-    .updateTable('call_members')
-    .set({ answered_at: Date.now() })
-    .where('call_id', '=', callId)
-    .where('handle', '=', handle)
     .execute();
 }
 

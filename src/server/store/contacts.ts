@@ -1,5 +1,6 @@
 import { ApiError, publicKeyHash, type Contact } from '../../core/protocol/api.ts';
 import { findAccount, requireAccount } from './accounts.ts';
+import { hotQuery } from './hot-queries.ts';
 import type { Database } from './schema.ts';
 
 type Status = Contact['status'];
@@ -8,15 +9,12 @@ const MAX_PENDING_REQUESTS = 100;
 
 const MIRRORED = { accepted: 'accepted', outgoing: 'incoming' } as const;
 
-export async function statusBetween(db: Database, owner: string, peer: string): Promise<Status | undefined> {
-  const row = await db
-    .selectFrom('contacts')
-    .select('status')
-    .where('owner', '=', owner)
-    .where('peer', '=', peer)
-    .executeTakeFirst();
-  return row?.status;
-}
+const readStatus = hotQuery((db, { owner, peer }: { owner: string; peer: string }) =>
+  db.selectFrom('contacts').select('status').where('owner', '=', owner).where('peer', '=', peer),
+);
+
+export const statusBetween = async (db: Database, owner: string, peer: string): Promise<Status | undefined> =>
+  (await readStatus(db, { owner, peer })).rows[0]?.status;
 
 async function setStatus(
   db: Database,

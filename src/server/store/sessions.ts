@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Address } from '../../core/protocol/names.ts';
+import { hotQuery } from './hot-queries.ts';
 import type { Database } from './schema.ts';
 import { secretHash } from './secret-hash.ts';
 
@@ -21,14 +22,17 @@ export async function createSession(
   return numInsertedOrUpdatedRows ? token : undefined;
 }
 
-export const findSession = (db: Database, token: string): Promise<Address | undefined> =>
+const readSession = hotQuery((db, { hash, now }: { hash: string; now: number }) =>
   db
     .selectFrom('sessions')
     .innerJoin('devices', 'devices.id', 'sessions.device')
     .innerJoin('accounts', 'accounts.handle', 'devices.handle')
     .where('disabled_at', 'is', null)
     .select(['devices.handle', 'sessions.device'])
-    .where('token_hash', '=', secretHash(token))
-    .where('expires_at', '>', Date.now())
-    .where('devices.revoked_index', 'is', null)
-    .executeTakeFirst();
+    .where('token_hash', '=', hash)
+    .where('expires_at', '>', now)
+    .where('devices.revoked_index', 'is', null),
+);
+
+export const findSession = async (db: Database, token: string): Promise<Address | undefined> =>
+  (await readSession(db, { hash: secretHash(token), now: Date.now() })).rows[0];

@@ -3,59 +3,95 @@ import { RING_TIMEOUT_MS } from '../../core/call/member.ts';
 import type { Routing } from '../../core/call/message.ts';
 import { parseJson } from '../../core/parse.ts';
 import { envelopeSchema, type Envelope, type QueueMessage } from '../../core/protocol/signaling.ts';
-import { devicesOf } from './devices.ts';
+import { hotQuery, hotWrites } from './hot-queries.ts';
 import type { Database } from './schema.ts';
 
 const LIFETIME_MS = 14 * 24 * 60 * 60 * 1000;
 const MAX_PER_CALLER = 5;
 
-async function keepInvite(db: Database, { callId, from, to }: Routing, envelope: Envelope): Promise<void> {
+const keepInvite = hotWrites(
+  (
+    db,
+    {
+      callId,
+      callee,
+      caller,
+      envelope,
+      now,
+    }: Record<'callId' | 'callee' | 'caller' | 'envelope', string> & { now: number },
+  ) => {
+    const devices = db.selectFrom('devices').where('handle', '=', callee);
+    const keep = db
+      .insertInto('waiting_invites')
+      .columns(['device', 'callee', 'call_id', 'caller', 'envelope', 'sent_at'])
+      .expression(
+        devices
+          .select((row) => [
+            'id',
+            'handle',
+            row.val(callId).as('call_id'),
+            row.val(caller).as('caller'),
+            row.val(envelope).as('envelope'),
+            row.val(now).as('sent_at'),
+          ])
+          .where('revoked_index', 'is', null)
+          // Two writers that take the rows in one order cannot deadlock.
+          .orderBy('id'),
+      )
+      .onConflict((conflict) =>
+        conflict
+          .columns(['device', 'call_id'])
+          .doUpdateSet({ callee, caller, envelope, sent_at: now, ended_at: null }),
+      );
+    const makeRoom = db
+      .deleteFrom('waiting_invites')
+      .where('device', 'in', devices.select('id'))
+      .where('caller', '=', caller)
+      .where('call_id', '<>', callId)
+      .where('call_id', 'not in', (row) =>
+        row
+          .selectFrom('waiting_invites as newest')
+          .select('newest.call_id')
+          .whereRef('newest.device', '=', 'waiting_invites.device')
+          .where('newest.caller', '=', caller)
+          .where('newest.call_id', '<>', callId)
+          .orderBy('newest.sent_at', 'desc')
+          .limit(row.lit(MAX_PER_CALLER - 1)),
+      );
+    return [keep, makeRoom];
+  },
+);
+
+const settleOnDevice = hotQuery((db, { callId, device }: { callId: string; device: string }) =>
+  db.deleteFrom('waiting_invites').where('call_id', '=', callId).where('device', '=', device),
+);
+
+export async function forgetOldInvites(db: Database): Promise<void> {
   await db
     .deleteFrom('waiting_invites')
     .where('sent_at', '<', Date.now() - LIFETIME_MS)
     .execute();
-  for (const { id: device } of (await devicesOf(db, to.handle)).filter(
-    (each) => each.revoked_index === null,
-  )) {
-    const row = {
-      callee: to.handle,
-      caller: from.handle,
-      envelope: JSON.stringify(envelope),
-      sent_at: Date.now(),
-      ended_at: null,
-    };
-    await db
-      .insertInto('waiting_invites')
-      .values({ device, call_id: callId, ...row })
-      .onConflict((conflict) => conflict.columns(['device', 'call_id']).doUpdateSet(row))
-      .execute();
-    const newest = db
-      .selectFrom('waiting_invites')
-      .select('call_id')
-      .where('device', '=', device)
-      .where('caller', '=', from.handle)
-      .orderBy('sent_at', 'desc')
-      .limit(MAX_PER_CALLER);
-    await db
-      .deleteFrom('waiting_invites')
-      .where('device', '=', device)
-      .where('caller', '=', from.handle)
-      .where('call_id', 'not in', newest)
-      .execute();
-  }
 }
 
-/** Follows each relayed message. */
-export async function trackInvites(db: Database, routing: Routing, envelope: Envelope): Promise<void> {
-  const { callId, from, to, body } = routing;
-  if (body.type === 'invite') return keepInvite(db, routing, envelope);
-  if (!['ringing', 'accept', 'end'].includes(body.type)) return;
-  const isSettledForAll =
-    body.type === 'accept' || body.reason === 'declined' || body.reason === 'answeredElsewhere';
-  const ofCall = db.deleteFrom('waiting_invites').where('call_id', '=', callId);
-  await (
-    isSettledForAll ? ofCall.where('callee', '=', from.handle) : ofCall.where('device', '=', from.device)
-  ).execute();
+/** Follows each relayed message but `accept`, which `noteAnswer` settles. */
+export async function trackInvites(
+  db: Database,
+  { callId, from, to, body }: Routing,
+  envelope: Envelope,
+): Promise<void> {
+  if (body.type === 'invite') {
+    const people = { callee: to.handle, caller: from.handle };
+    return keepInvite(db, { callId, ...people, envelope: JSON.stringify(envelope), now: Date.now() });
+  }
+  if (body.type !== 'ringing' && body.type !== 'end') return;
+  const isSettledForAll = body.reason === 'declined' || body.reason === 'answeredElsewhere';
+  await (isSettledForAll
+    ? db
+        .deleteFrom('waiting_invites')
+        .where('call_id', '=', callId)
+        .where('callee', '=', from.handle)
+        .execute()
+    : settleOnDevice(db, { callId, device: from.device }));
   if (body.type !== 'end') return;
   await db
     .updateTable('waiting_invites')
