@@ -103,7 +103,7 @@ test('without Janus the relay joins the two members of a call, across nodes, and
   await far.closed;
 });
 
-test('packets past the rates are dropped, and a flood closes the socket', () => {
+test('packets past the rates are dropped, and a flood or an endless backlog closes the socket', () => {
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
   const passed = (count: number, size: number) => {
@@ -111,15 +111,17 @@ test('packets past the rates are dropped, and a flood closes the socket', () => 
       Object.assign(new EventEmitter(), { send() {}, terminate: vi.fn() }),
       vi.fn(),
     ];
-    limitedTunnel(socket as any, { onPacket, onClose() {} });
+    limitedTunnel(socket as any, { cork() {}, uncork() {} }, { onPacket, onClose() {} });
     const frame = encodeTunnelFrame({ type: 'packet', channel: 0, packet: new Uint8Array(size) });
     for (let sent = 0; sent < count; sent++) socket.emit('message', frame, true);
+    vi.runAllTimers();
     return [onPacket.mock.calls.length, socket.terminate.mock.calls.length > 0];
   };
-  expect([passed(2000, 1250), passed(5000, 10), passed(10_001, 10)]).toEqual([
+  expect([passed(1500, 1250), passed(5000, 10), passed(10_001, 10), passed(2000, 1250)]).toEqual([
     [1000, false],
     [3000, false],
     [3000, true],
+    [1000, true],
   ]);
 });
 

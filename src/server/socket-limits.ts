@@ -3,9 +3,9 @@ import type { WebSocket } from 'ws';
 const MAX_UNREAD_BYTES = 1024 * 1024;
 
 /** A peer that does not read is cut off, so that its backlog cannot fill the server's memory. */
-export function sendOrDrop(socket: WebSocket, text: string): void {
+export function sendOrDrop(socket: WebSocket, data: string | Uint8Array): void {
   if (socket.bufferedAmount > MAX_UNREAD_BYTES) socket.terminate();
-  else socket.send(text);
+  else socket.send(data);
 }
 
 /** Allows `max` events in each window. */

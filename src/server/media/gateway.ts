@@ -12,6 +12,7 @@ import { RateWindow, sendOrDrop } from '../socket-limits.ts';
 import { callIdOf, forMembers, holdWhileMember } from './call-socket.ts';
 import type { JanusHost } from './janus-host.ts';
 import { JanusTunnel } from './janus-tunnel.ts';
+import type { Wire } from './media-turns.ts';
 import { RequestFilter, transactionSchema } from './request-filter.ts';
 import type { Rooms } from './rooms.ts';
 
@@ -20,11 +21,12 @@ const SILENCE_LIMIT_MS = 70_000;
 
 function bridge(
   member: WebSocket,
+  wire: Wire,
   janus: WebSocket,
   filter: RequestFilter,
   { url, apiSecret }: JanusHost,
 ): void {
-  const tunnel = new JanusTunnel(member, hostOf(new URL(url)));
+  const tunnel = new JanusTunnel(member, wire, hostOf(new URL(url)));
   const rate = new RateWindow(1000, 10_000);
   const silence = setTimeout(() => member.terminate(), SILENCE_LIMIT_MS);
   member.on('message', (data, isBinary) => {
@@ -56,6 +58,7 @@ function bridge(
 
 export async function bridgeToRoom(
   member: WebSocket,
+  wire: Wire,
   rooms: Rooms,
   callId: string,
   device: string,
@@ -68,7 +71,7 @@ export async function bridgeToRoom(
   }
   // An app races several sockets and uses one, so its place is taken at the first request, not at the upgrade.
   member.once('message', () => rooms.takePlace(callId, device, janus));
-  bridge(member, janus, new RequestFilter(callId, device), host);
+  bridge(member, wire, janus, new RequestFilter(callId, device), host);
   member.resume();
 }
 
@@ -77,7 +80,7 @@ export function janusGateway(app: FastifyInstance, services: Services): void {
   app.get('/janus', forMembers(services), async (socket, request) => {
     if (!services.rooms) return socket.terminate();
     await Promise.all([
-      bridgeToRoom(socket, services.rooms, callIdOf(request), callerOf(request).device),
+      bridgeToRoom(socket, request.socket, services.rooms, callIdOf(request), callerOf(request).device),
       holdWhileMember(services, socket, request),
     ]);
   });

@@ -4,10 +4,10 @@ import { networkInterfaces } from 'node:os';
 import type { WebSocket } from 'ws';
 import type { JanusMessage } from '../../core/protocol/janus-client.ts';
 import { credentialsIn, udpCandidatesIn, type Endpoint, type IceCredentials } from '../../core/tunnel/ice.ts';
-import type { TunnelEnd } from '../../core/tunnel/tunnel-end.ts';
 import { checkedBy } from '../../node/stun.ts';
 import { RateWindow } from '../socket-limits.ts';
-import { limitedTunnel } from './tunnel-limits.ts';
+import type { Wire } from './media-turns.ts';
+import { limitedTunnel, type LimitedTunnel } from './tunnel-limits.ts';
 
 // An app opens one for each connection, and has a connection for each member.
 const MAX_CHANNELS = 96;
@@ -39,15 +39,15 @@ function nearest(candidates: readonly Endpoint[], janusHost: string): Endpoint |
  * named on that very socket, is opened only by an ICE check with that port's password, and ends with its connection.
  */
 export class JanusTunnel {
-  readonly #end: TunnelEnd;
+  readonly #end: LimitedTunnel;
   readonly #janusHost: string;
   readonly #targets = new Map<string, Target>();
   readonly #channels = new Map<number, Channel>();
   readonly #openings = new RateWindow(2 * MAX_CHANNELS, 10_000);
 
-  constructor(member: WebSocket, janusHost: string) {
+  constructor(member: WebSocket, wire: Wire, janusHost: string) {
     this.#janusHost = janusHost;
-    this.#end = limitedTunnel(member, {
+    this.#end = limitedTunnel(member, wire, {
       onPacket: (id, packet) => this.#forward(id, packet),
       onClose: (id) => this.#close(id),
     });

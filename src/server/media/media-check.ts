@@ -39,7 +39,7 @@ export function mediaCheck(app: FastifyInstance, { db, rooms, directory }: Servi
         .insertInto('calls')
         .values({ id, expires_at: Date.now() + 60_000 })
         .execute();
-      await bridgeToRoom(socket, rooms, id, 'doctor');
+      await bridgeToRoom(socket, request.socket, rooms, id, 'doctor');
     },
   );
 }

@@ -5,6 +5,7 @@ import { callerOf } from '../api/access.ts';
 import type { Services } from '../services.ts';
 import type { Broker } from '../stomp/broker.ts';
 import { callIdOf, forMembers, holdWhileMember } from './call-socket.ts';
+import type { Wire } from './media-turns.ts';
 import { limitedTunnel } from './tunnel-limits.ts';
 
 // The app pings well within this, even while it has no use for the relay.
@@ -13,9 +14,9 @@ const SILENCE_LIMIT_MS = 70_000;
 const parcelSchema = z.object({ from: z.string(), channel: z.int(), packet: z.string() });
 
 /** The broker carries the packets, so the two apps may be on different nodes. */
-function relayBetween(socket: WebSocket, broker: Broker, callId: string, handle: string): void {
+function relayBetween(socket: WebSocket, wire: Wire, broker: Broker, callId: string, handle: string): void {
   const topic = `media/${callId}`;
-  const end = limitedTunnel(socket, {
+  const end = limitedTunnel(socket, wire, {
     onPacket: (channel, packet) =>
       broker.send(topic, { from: handle, channel, packet: Buffer.from(packet).toString('base64') }),
     onClose: () => undefined,
@@ -36,7 +37,7 @@ function relayBetween(socket: WebSocket, broker: Broker, callId: string, handle:
 export function peerRelay(app: FastifyInstance, services: Services): void {
   app.get('/relay', forMembers(services), async (socket, request) => {
     if (services.rooms) return socket.terminate();
-    relayBetween(socket, services.bus.broker, callIdOf(request), callerOf(request).handle);
+    relayBetween(socket, request.socket, services.bus.broker, callIdOf(request), callerOf(request).handle);
     await holdWhileMember(services, socket, request);
   });
 }
