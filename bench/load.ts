@@ -14,6 +14,8 @@ import { timeLookups } from './load/lookups.ts';
 import { CONNECTIONS, seed } from './load/people.ts';
 import { timeTunnel } from './load/tunnel.ts';
 
+// Node compiles code as it gets hot, so a node's first seconds under load are shown apart from the rest.
+const FIRST = { rate: 200, seconds: 10 };
 const SET_UPS = [
   { rate: 50, seconds: 5 },
   { rate: 100, seconds: 5 },
@@ -21,6 +23,7 @@ const SET_UPS = [
   { rate: 200, seconds: 10 },
 ];
 const WHOLE_CALLS = [
+  { rate: 25, seconds: 5 },
   { rate: 50, seconds: 5 },
   { rate: 100, seconds: 5 },
 ];
@@ -31,6 +34,7 @@ async function drive(name: string, target: Target) {
   console.log(
     `${name}: ${CONNECTIONS} connections in ${target.nodes.map(({ pid }) => residentMb(pid)).join(' + ')} MB`,
   );
+  console.log(`  first set-ups: ${await placeCalls(crowd, setUp, FIRST.rate, FIRST.seconds)}`);
   for (const { rate, seconds } of SET_UPS)
     console.log(`  set-ups: ${await placeCalls(crowd, setUp, rate, seconds)}`);
   for (const { rate, seconds } of target.isBare ? [] : WHOLE_CALLS)
