@@ -4,6 +4,7 @@ import type { LabelProofs } from '../../core/transparency/log-verifier.ts';
 import type { KeyLog } from '../log/key-log.ts';
 import { addDevice, devicesOf, findDevice, revokeDevice } from './devices.ts';
 import { createInvitation, isReserved, spendInvitation, type Invitee } from './invitations.ts';
+import { NOT_REVOKED } from './not-revoked.ts';
 import type { Database, Tables } from './schema.ts';
 
 export const findAccount = (db: Database, handle: string): Promise<Tables['accounts'] | undefined> =>
@@ -112,9 +113,7 @@ export async function listAccounts(db: Database): Promise<
 > {
   const rows = await db
     .selectFrom('accounts')
-    .leftJoin('devices', (join) =>
-      join.onRef('devices.handle', '=', 'accounts.handle').on('revoked_index', 'is', null),
-    )
+    .leftJoin('devices', (join) => join.onRef('devices.handle', '=', 'accounts.handle').on(NOT_REVOKED))
     .select(['accounts.handle', 'display_name', 'accounts.created_at', 'disabled_at', 'admin_since'])
     .where('removed_at', 'is', null)
     .select((column) => column.fn.count<number>('devices.id').as('devices'))

@@ -1,6 +1,7 @@
 import { ApiError, publicKeyHash, type Contact } from '../../core/protocol/api.ts';
 import { findAccount, requireAccount } from './accounts.ts';
 import { hotQuery } from './hot-queries.ts';
+import { NOT_REVOKED } from './not-revoked.ts';
 import type { Database } from './schema.ts';
 
 type Status = Contact['status'];
@@ -42,9 +43,7 @@ export async function listContacts(db: Database, owner: string): Promise<Contact
   const rows = await db
     .selectFrom('contacts')
     .innerJoin('accounts', 'accounts.handle', 'contacts.peer')
-    .leftJoin('devices', (join) =>
-      join.onRef('devices.handle', '=', 'contacts.peer').on('devices.revoked_index', 'is', null),
-    )
+    .leftJoin('devices', (join) => join.onRef('devices.handle', '=', 'contacts.peer').on(NOT_REVOKED))
     .select(['contacts.peer', 'contacts.status', 'accounts.display_name', 'devices.id'])
     .where('owner', '=', owner)
     .orderBy('contacts.peer')

@@ -6,6 +6,7 @@ import { ApiError } from '../../core/protocol/api.ts';
 import { guestHandleOf, type Address } from '../../core/protocol/names.ts';
 import { MAX_LINKS_A_ROOM, MAX_WAITING_GUESTS, type NewGuestLink } from '../../core/protocol/rooms.ts';
 import { lockRoom, requireRoomMember } from './rooms.ts';
+import { NOT_REVOKED } from './not-revoked.ts';
 import type { Database, Tables } from './schema.ts';
 import { secretHash } from './secret-hash.ts';
 
@@ -65,7 +66,7 @@ export const findLink = (
     .where('guest_links.id', '=', id)
     .where('expires_at', '>', Date.now())
     .where('is_host', '=', 1)
-    .where('revoked_index', 'is', null)
+    .where(NOT_REVOKED)
     .executeTakeFirst();
 
 export async function requireLink(db: Database, id: string): Promise<{ room_id: string; made_by: string }> {

@@ -1,6 +1,7 @@
 import type { Contact } from '../../core/protocol/api.ts';
 import type { Address } from '../../core/protocol/names.ts';
 import { hotQuery } from './hot-queries.ts';
+import { NOT_REVOKED } from './not-revoked.ts';
 import type { Database } from './schema.ts';
 
 export interface Passage {
@@ -18,7 +19,7 @@ const readPassage = hotQuery((db, { device, from, to }: { device: string; from: 
       .innerJoin('accounts', 'accounts.handle', 'devices.handle')
       .select('id')
       .where('id', '=', device)
-      .where('revoked_index', 'is', null)
+      .where(NOT_REVOKED)
       .where('disabled_at', 'is', null)
       .as('sender'),
     query.selectFrom('accounts').select('disabled_at').where('handle', '=', to).as('disabledAt'),

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Address } from '../../core/protocol/names.ts';
 import { hotQuery } from './hot-queries.ts';
+import { NOT_REVOKED } from './not-revoked.ts';
 import type { Database } from './schema.ts';
 import { secretHash } from './secret-hash.ts';
 
@@ -31,7 +32,7 @@ const readSession = hotQuery((db, { hash, now }: { hash: string; now: number }) 
     .select(['devices.handle', 'sessions.device'])
     .where('token_hash', '=', hash)
     .where('expires_at', '>', now)
-    .where('devices.revoked_index', 'is', null),
+    .where(NOT_REVOKED),
 );
 
 export const findSession = async (db: Database, token: string): Promise<Address | undefined> =>

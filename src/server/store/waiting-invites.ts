@@ -4,6 +4,7 @@ import type { Routing } from '../../core/call/message.ts';
 import { parseJson } from '../../core/parse.ts';
 import { envelopeSchema, type Envelope, type QueueMessage } from '../../core/protocol/signaling.ts';
 import { hotQuery, hotWrites } from './hot-queries.ts';
+import { NOT_REVOKED } from './not-revoked.ts';
 import type { Database } from './schema.ts';
 
 const LIFETIME_MS = 14 * 24 * 60 * 60 * 1000;
@@ -34,7 +35,7 @@ const keepInvite = hotWrites(
             row.val(envelope).as('envelope'),
             row.val(now).as('sent_at'),
           ])
-          .where('revoked_index', 'is', null)
+          .where(NOT_REVOKED)
           // Two writers that take the rows in one order cannot deadlock.
           .orderBy('id'),
       )
