@@ -70,7 +70,6 @@ const writeCall = hotWrites(
       { call_id: call.id, handle: call.callee, answered_at: null },
     ]),
   ],
-  { isAllOrNone: true },
 );
 
 export async function createCall(db: Database, id: string, caller: string, callee: string): Promise<void> {

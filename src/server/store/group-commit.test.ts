@@ -45,6 +45,21 @@ test('a rollback, or a statement that fails, leaves the rest of the group alone'
   ]);
 });
 
+test('a transaction that comes in one piece is stored whole or not at all', () => {
+  const { group, stored } = newGroup();
+  const failed: boolean[] = [];
+  for (const numbers of [[1, 2], [3, 1, 4], [5]]) {
+    const statements = numbers.map((n) => ({ sql: insert(n), parameters: [] }));
+    group.take({ do: 'all', statements }, (outcome) => failed.push('error' in outcome));
+  }
+  expect(failed).toEqual([true]);
+  group.commit();
+  expect([stored(), failed]).toEqual([
+    [1, 2, 5],
+    [true, false, false],
+  ]);
+});
+
 test('a commit that fails is reported to the whole group, and the next group works', () => {
   const { group, take, heard, stored } = newGroup();
   take(insert(1), 'insert into t values (2, 99)');

@@ -4,9 +4,16 @@ import type { SqliteFile } from './sqlite-statements.ts';
 /** Under steady load the writes never pause, so a group takes no new ones once it is this old. */
 const GROUP_MS = 4;
 
-/** Between `begin` and its `commit` or `rollback` come only that transaction's statements. */
+export interface Statement {
+  sql: string;
+  parameters: readonly unknown[];
+}
+
+/** Between `begin` and its `commit` or `rollback` come only that transaction's statements. `all` is a whole one. */
 export type Step =
-  { do: 'begin' | 'commit' | 'rollback' } | { do: 'statement'; sql: string; parameters: readonly unknown[] };
+  | { do: 'begin' | 'commit' | 'rollback' }
+  | ({ do: 'statement' } & Statement)
+  | { do: 'all'; statements: Statement[] };
 
 export type Outcome = { result: QueryResult<unknown> } | { error: unknown };
 
@@ -32,6 +39,7 @@ export class GroupCommit {
   }
 
   take(step: Step, report: (outcome: Outcome) => void): void {
+    if (step.do === 'all') return this.#takeAll(step.statements, report);
     if (step.do === 'begin') this.#open = {};
     const open = this.#open;
     if (step.do === 'commit' || step.do === 'rollback') this.#open = undefined;
@@ -58,7 +66,21 @@ export class GroupCommit {
     for (const { result, report } of this.#waiting.splice(0)) report({ result });
   }
 
-  #perform(step: Step): QueryResult<unknown> {
+  #takeAll(statements: Statement[], report: (outcome: Outcome) => void): void {
+    const failures: Outcome[] = [];
+    // Within a transaction, each step is reported at once.
+    const note = (outcome: Outcome): void => {
+      if ('error' in outcome) failures.push(outcome);
+    };
+    this.take({ do: 'begin' }, note);
+    for (const statement of statements)
+      if (failures.length === 0) this.take({ do: 'statement', ...statement }, note);
+    this.take({ do: failures.length > 0 ? 'rollback' : 'commit' }, (outcome) =>
+      report(failures[0] ?? outcome),
+    );
+  }
+
+  #perform(step: Exclude<Step, { do: 'all' }>): QueryResult<unknown> {
     if (!this.#file.inTransaction) {
       this.#run('begin');
       this.#begunAt = performance.now();

@@ -8,6 +8,7 @@ import {
   type QueryResult,
 } from 'kysely';
 import type { Database } from './schema.ts';
+import { ThreadedSqliteAdapter } from './sqlite.ts';
 
 type Values = Record<string, string | number>;
 /** `build` runs once, with stand-ins for the values. So it may only hand them to the query, never compute with them. */
@@ -40,12 +41,11 @@ export function hotQuery<Given extends Values, Row>(
 }
 
 /**
- * Writes that cost one trip and one wait for the disk. PostgreSQL takes them as one statement, so none may read
- * what another writes. `isAllOrNone` costs SQLite a trip to its writer for each.
+ * Writes that are made all or not at all, in one trip and one wait for the disk. PostgreSQL takes them as one
+ * statement, so none may read what another writes. Not for use inside a transaction.
  */
 export function hotWrites<Given extends Values>(
   build: Build<Given, Compilable[]>,
-  { isAllOrNone = false } = {},
 ): Build<Given, Promise<void>> {
   const queriesFor = compiledOnce<Given>((db, values) => {
     const writes = build(db, values);
@@ -54,11 +54,12 @@ export function hotWrites<Given extends Values>(
     return [sql`with ${sql.join(parts)} select 1`.compile(db)];
   });
   return async (db, values) => {
-    const queries = queriesFor(db, values);
-    if (isAllOrNone && queries.length > 1) {
-      await db.transaction().execute(async (transaction) => {
-        for (const query of queries) await transaction.executeQuery(query);
-      });
-    } else await Promise.all(queries.map((query) => db.executeQuery(query)));
+    const [queries, adapter] = [queriesFor(db, values), adapterOf(db)];
+    if (db.isTransaction) throw new Error('these writes are a transaction of their own');
+    if (adapter instanceof ThreadedSqliteAdapter) return adapter.driver.writeAllOrNone(queries);
+    const writeWith = async (writer: Database): Promise<void> => {
+      for (const query of queries) await writer.executeQuery(query);
+    };
+    return queries.length === 1 ? writeWith(db) : db.transaction().execute(writeWith);
   };
 }

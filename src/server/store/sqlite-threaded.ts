@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import type { CompiledQuery, DatabaseConnection, Driver, QueryResult } from 'kysely';
 import { SerialQueue } from '../../core/serial-queue.ts';
-import type { Outcome, Step } from './group-commit.ts';
+import type { Outcome, Statement, Step } from './group-commit.ts';
 import { openSqlite, type SqliteFile } from './sqlite-statements.ts';
 import { WRITER_URL, type WriterData, type WriterReply, type WriterRequest } from './sqlite-writer.ts';
 
@@ -73,6 +73,14 @@ export class ThreadedSqliteDriver implements Driver {
     return this.#end(connection, 'rollback');
   }
 
+  /** A transaction in one trip. Any other holds up all writes until this thread has had a turn for each statement. */
+  async writeAllOrNone(queries: Statement[]): Promise<void> {
+    await this.#askInTurn({
+      do: 'all',
+      statements: queries.map(({ sql, parameters }) => ({ sql, parameters })),
+    });
+  }
+
   releaseConnection(): Promise<void> {
     return Promise.resolve();
   }
@@ -95,7 +103,11 @@ export class ThreadedSqliteDriver implements Driver {
     const step = { do: 'statement', sql, parameters } as const;
     if (this.#inTransaction.has(connection)) return this.#ask(step);
     if (sql.startsWith('select ')) return { rows: this.#reader.prepare(sql).all(parameters) };
-    // The turn ends once the statement is sent, so that the next can join the same commit.
+    return this.#askInTurn(step);
+  }
+
+  /** The turn ends once the step is sent, so that the next can join the same commit. */
+  #askInTurn(step: Step): Promise<QueryResult<unknown>> {
     return new Promise((resolve) => void this.#turns.run(() => resolve(this.#ask(step))));
   }
 
