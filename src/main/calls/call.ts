@@ -15,8 +15,8 @@ import { sendCallMessage, type CallLine } from './call-line.ts';
 import { MediaLink } from './media-link.ts';
 import { MediaRoute } from './media-route.ts';
 
-// In a large call, changes come in bursts, and the window draws each burst once.
-const GATHER = { fromSize: 4, ms: 40 };
+// In a large call, and in any that is connecting, changes come in bursts. The window draws each burst once.
+const GATHER = { fromSize: 4, ms: 40, whileConnectingMs: 120 };
 
 export interface CallPlan extends CallSetup {
   /** Who rang or was rung. In a room that was entered unasked, the user. */
@@ -214,13 +214,17 @@ export class Call {
       this.#wasAnswered = true;
       attend(this.#line, this.id, this.model, this.room !== undefined);
     }
-    const isLarge = phase === this.#shown.phase && members.all.length >= GATHER.fromSize;
-    if (isLarge && this.#shown.isDue) return;
-    const shown = (this.#shown = { phase, isDue: isLarge });
-    if (!isLarge) return this.#context.onChange();
-    setTimeout(() => {
-      shown.isDue = false;
-      this.#context.onChange();
-    }, GATHER.ms);
+    const isLarge = members.all.length >= GATHER.fromSize;
+    const canWait = phase === this.#shown.phase && (isLarge || phase.name === 'connecting');
+    if (canWait && this.#shown.isDue) return;
+    const shown = (this.#shown = { phase, isDue: canWait });
+    if (!canWait) return this.#context.onChange();
+    setTimeout(
+      () => {
+        shown.isDue = false;
+        if (shown === this.#shown) this.#context.onChange();
+      },
+      isLarge ? GATHER.ms : GATHER.whileConnectingMs,
+    );
   }
 }

@@ -36,8 +36,8 @@ export class RejoinOffer {
     const count = call.room ? 1 : members.met.size;
     if (!call.isAnswered || this.#noted.get(call) === count) return;
     this.#noted.set(call, count);
+    if (this.stay) this.#state.update({ rejoin: null });
     this.#live = call;
-    this.#state.update({ rejoin: null });
     scope.after(SAVE_AFTER_MS, () => this.#noted.get(call) === count && this.#save(stayIn(call)));
   }
 
