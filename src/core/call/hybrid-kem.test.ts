@@ -7,11 +7,11 @@ import { suite } from './cipher-suite.ts';
 const library = new CipherSuite(KEM_MLKEM768_X25519, KDF_HKDF_SHA256, AEAD_AES_256_GCM);
 const secretOf = (context) => context.Export(new Uint8Array(), 32);
 
-async function meet(sender, recipient, alter = (_encapsulation) => {}) {
+async function meet(sender, recipient, alter?) {
   const keyPair = await recipient.GenerateKeyPair();
   const publicKey = await sender.DeserializePublicKey(await recipient.SerializePublicKey(keyPair.publicKey));
   const { encapsulatedSecret, ctx } = await sender.SetupSender(publicKey);
-  alter(encapsulatedSecret);
+  alter?.(encapsulatedSecret);
   return [await secretOf(ctx), await secretOf(await recipient.SetupRecipient(keyPair, encapsulatedSecret))];
 }
 

@@ -32,7 +32,7 @@ async function agree(own: CryptoKey, theirs: Uint8Array<ArrayBuffer>): Promise<U
 
 async function expand(seed: Uint8Array, publicKey: Uint8Array): Promise<ExpandedKey> {
   const seeds = shake256(seed, { dkLen: LATTICE_SEED_BYTES + CURVE_BYTES });
-  const der = concatBytes(PRIVATE_PREFIX, curvePart(seeds)) as Uint8Array<ArrayBuffer>;
+  const der = concatBytes(PRIVATE_PREFIX, curvePart(seeds));
   return {
     lattice: ml_kem768.keygen(latticePart(seeds)).secretKey,
     curve: await crypto.subtle.importKey('pkcs8', der, CURVE, false, ['deriveBits']),
@@ -56,7 +56,7 @@ export const hybridKem: KEMFactory = (): KEM => {
     async Encap(recipient) {
       const publicKey = await library.SerializePublicKey(recipient);
       const { cipherText, sharedSecret } = ml_kem768.encapsulate(latticePart(publicKey));
-      const once = (await crypto.subtle.generateKey(CURVE, false, ['deriveBits'])) as CryptoKeyPair;
+      const once = await crypto.subtle.generateKey(CURVE, false, ['deriveBits']);
       const point = new Uint8Array(await crypto.subtle.exportKey('raw', once.publicKey));
       const agreed = await agree(once.privateKey, curvePart(publicKey));
       return {

@@ -45,7 +45,8 @@ export class MiniWindow {
 
   #close(): void {
     const window = this.#window;
-    this.#opening = this.#window = void clearTimeout(this.#opening);
+    clearTimeout(this.#opening);
+    this.#opening = this.#window = undefined;
     if (window && !window.isDestroyed()) window.destroy();
   }
 

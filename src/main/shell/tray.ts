@@ -48,7 +48,8 @@ export class TrayIcon {
     if (shown === this.#shown) return;
     this.#shown = shown;
     if (!keepInTray) {
-      this.#tray = void this.#tray?.destroy();
+      this.#tray?.destroy();
+      this.#tray = undefined;
       return;
     }
     const { open, press, setDoNotDisturb, quit } = this.#actions;

@@ -28,7 +28,8 @@ export function giveHabits(
   let state = remembered;
   let timer: NodeJS.Timeout | undefined;
   const save = (): Promise<void> => {
-    timer = void clearTimeout(timer);
+    clearTimeout(timer);
+    timer = undefined;
     return writes.run(() => replaceFile(windowStatePath(), formatJson(state)));
   };
   function note(change: Partial<WindowState>): void {

@@ -25,7 +25,10 @@ export function soundCues(): void {
         since: now,
         timers: [window.setTimeout(look, CUT_OFF_AFTER_MS + 10), window.setInterval(remind, REMIND_EVERY_MS)],
       };
-    } else cutOff = void cutOff?.timers.forEach(clearTimeout);
+    } else {
+      cutOff?.timers.forEach(clearTimeout);
+      cutOff = undefined;
+    }
     if (!call) return void (before = undefined);
     const last = before?.call.id === call.id ? before : undefined;
     const answeredAt = last?.call.meeting ? last.answeredAt : now;
@@ -40,6 +43,9 @@ export function soundCues(): void {
   appState.subscribe(look);
   mediaOfCalls.subscribe(() => {
     for (const media of mediaOfCalls.get().values())
-      if (!followed.has(media) && followed.add(media)) media.state.subscribe(look);
+      if (!followed.has(media)) {
+        followed.add(media);
+        media.state.subscribe(look);
+      }
   });
 }
