@@ -174,7 +174,9 @@ test('a call rings, goes on and is missed behind other windows', DESKTOP, async 
       Tray.prototype.setToolTip = (tip) => void seen.push(tip);
       return seen;
     });
+    const latestTip = () => tips.evaluate((seen) => seen.at(-1));
     await expectDone(alice, 'settings.change', { keepInTray: true });
+    await expect.poll(latestTip).toBe('Pinline: In a call: @bob (muted)');
     await desktop.focus('alice');
     await desktop.xdotool('key', 'alt+F4');
     const bar = await smallWindow(alice, 'Muted');
@@ -182,15 +184,12 @@ test('a call rings, goes on and is missed behind other windows', DESKTOP, async 
     await desktop.xdotool('key', 'ctrl+alt+m');
     await expect(bar.getByRole('main')).toContainText('Microphone on');
     await expect(muted).toBeHidden();
+    await expect.poll(latestTip).toBe('Pinline: In a call: @bob');
     await desktop.click(bar, button(bar, 'Mute'));
     await expect(muted).toBeVisible();
     await desktop.click(bar, button(bar, 'Hang up'));
     await expect(callStatus(bob)).toHaveText('Call ended');
-    expect([...new Set(await tips.jsonValue())]).toEqual([
-      'Pinline: In a call: @bob (muted)',
-      'Pinline: In a call: @bob',
-      'Pinline: Connected',
-    ]);
+    await expect.poll(latestTip).toBe('Pinline: Connected');
     expect(
       await alice.app.evaluate(({ globalShortcut }) => globalShortcut.isRegistered('Control+Alt+M')),
     ).toBe(false);
@@ -208,4 +207,19 @@ test('a call rings, goes on and is missed behind other windows', DESKTOP, async 
     await expect(alice.page.getByRole('navigation', { name: 'Recent' })).toContainText('Missed');
     await expect.poll(() => isHidden(alice)).toBe(false);
   });
+});
+
+test('quitting at the moment that a small window opens still ends the app', DESKTOP, async ({ world }) => {
+  const { alice, bob } = await world.pair();
+  const process = alice.app.process();
+  await alice.app.evaluate(({ app, BrowserWindow, screen }) => {
+    BrowserWindow.getAllWindows()[0]!.isFocused = () => false;
+    screen.getCursorScreenPoint = () => (app.quit(), { x: 0, y: 0 });
+  });
+  await bob.call('alice', 'Voice');
+  try {
+    await expect.poll(() => process.exitCode).toBe(0);
+  } finally {
+    process.kill('SIGKILL');
+  }
 });

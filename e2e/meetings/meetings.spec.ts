@@ -129,6 +129,18 @@ test('a team makes a room, meets in it, and its host keeps order', MEETINGS, asy
   await alice.button('Hang up').click();
   await bob.button('People').click();
   await expect(bob.button('Unlock')).toBeVisible();
+
+  await test.step('a hidden room is found by a search, and can be shown again', async () => {
+    const listed = alice.page.getByRole('region', { name: 'Rooms' }).getByText('Design');
+    await listed.click();
+    await alice.button('Hide from sidebar').click();
+    await expect(listed).toBeHidden();
+    await alice.page.getByRole('searchbox').fill('des');
+    await listed.click();
+    await alice.page.getByRole('searchbox').fill('');
+    await alice.button('Show in sidebar').click();
+    await expect(listed).toBeVisible();
+  });
 });
 
 for (const janus of [true, false]) {

@@ -24,6 +24,8 @@ export const settingsSchema = z.object({
   startAtLogin: z.boolean(),
   alwaysRelay: z.boolean(),
   joinMuted: z.boolean(),
+  /** The IDs of rooms that the sidebar shows only in a search. */
+  hiddenRooms: z.array(z.string().max(32)).max(200),
   /** Missed calls after this time count as unseen. */
   historySeenAt: z.int(),
 });

@@ -91,6 +91,9 @@ export const MEETING = {
 export const ROOMS = {
   title: 'Rooms',
   none: 'You are not in any room yet.',
+  allHidden: 'Your rooms are hidden. Search to find one.',
+  hide: 'Hide from sidebar',
+  unhide: 'Show in sidebar',
   room: 'Room',
   create: 'New room',
   createAction: 'Create room',

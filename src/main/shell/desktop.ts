@@ -1,4 +1,4 @@
-import { app, powerSaveBlocker, type BrowserWindow } from 'electron';
+import { app, BrowserWindow, powerSaveBlocker } from 'electron';
 import type { MiniAction } from '../../core/desktop/mini-view.ts';
 import { callBar, liveCall, ringingCard } from '../../core/desktop/signs.ts';
 import { closingFor, firstAppearance } from '../../core/desktop/system.ts';
@@ -53,7 +53,11 @@ export class Desktop {
       this.#reflectWindows(state.current);
     });
     window.on('close', (event) => this.#isQuitting || this.#close(event));
-    window.on('closed', () => app.quit());
+    window.on('closed', () => {
+      // Electron would wait for ever for a small window that opened just as the app began to quit.
+      for (const other of BrowserWindow.getAllWindows()) other.destroy();
+      app.quit();
+    });
     const look = (): void => this.#noteWindow();
     window
       .on('show', look)

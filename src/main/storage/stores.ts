@@ -70,6 +70,7 @@ export const DEFAULT_SETTINGS: Settings = {
   startAtLogin: false,
   alwaysRelay: false,
   joinMuted: false,
+  hiddenRooms: [],
   historySeenAt: 0,
 };
 

@@ -21,8 +21,10 @@ const isOccupied = ({ present, guestsPresent }: RoomView): boolean => present.le
 
 export function RoomList({ state, query, chosen, onChoose, onCreate, onVisit }: RoomListProps): ReactNode {
   const { send, busy, failure } = useRequest();
-  const rooms = state.rooms.filter(({ name }) =>
-    matcherFor(query)(searchTextOf({ handle: '', displayName: name })),
+  const rooms = state.rooms.filter(({ id, name }) =>
+    query
+      ? matcherFor(query)(searchTextOf({ handle: '', displayName: name }))
+      : !state.settings.hiddenRooms.includes(id),
   );
   if (query && rooms.length === 0) return null;
   const join = (roomId: string): void =>
@@ -35,7 +37,9 @@ export function RoomList({ state, query, chosen, onChoose, onCreate, onVisit }: 
         {state.serverOffers.rooms && <IconButton icon={Plus} label={text.rooms.create} onClick={onCreate} />}
       </header>
       <FailureNote failure={failure} />
-      {rooms.length === 0 && <small className="none">{text.rooms.none}</small>}
+      {rooms.length === 0 && (
+        <small className="none">{state.rooms.length > 0 ? text.rooms.allHidden : text.rooms.none}</small>
+      )}
       <ul>
         {rooms.map((room) => (
           <li key={room.id}>

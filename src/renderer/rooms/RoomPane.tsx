@@ -3,6 +3,7 @@ import type { AppState, RoomView, Self } from '../../core/protocol/app-state.ts'
 import { text } from '../../core/text/en.ts';
 import { KeysChanged } from '../call/GateDialogs.tsx';
 import { memberFor } from '../contacts/person.ts';
+import { tell } from '../bridge.ts';
 import { useRequest } from '../use-request.ts';
 import { Avatar } from '../widgets/Avatar.tsx';
 import { Confirm } from '../widgets/Dialog.tsx';
@@ -37,6 +38,17 @@ function Doubt({ room: { id: roomId, doubt } }: { room: RoomView }): ReactNode {
         />
       )}
     </>
+  );
+}
+
+function HideButton({ state: { rooms, settings }, roomId }: { state: AppState; roomId: string }): ReactNode {
+  const isHidden = (id: string): boolean => settings.hiddenRooms.includes(id);
+  // Made from the rooms that still exist, so that the list cannot grow past its limit.
+  const toggled = rooms.map(({ id }) => id).filter((id) => isHidden(id) !== (id === roomId));
+  return (
+    <button className="quiet" onClick={() => tell('settings.change', { hiddenRooms: toggled })}>
+      {isHidden(roomId) ? text.rooms.unhide : text.rooms.hide}
+    </button>
   );
 }
 
@@ -98,13 +110,14 @@ export function RoomPane({ state, self, room }: { state: AppState; self: Self; r
           );
         })}
       </ul>
-      {isHost && (
-        <div className="actions">
+      <div className="actions">
+        <HideButton state={state} roomId={roomId} />
+        {isHost && (
           <button className="quiet" onClick={() => setDialog('close')}>
             {text.rooms.close}
           </button>
-        </div>
-      )}
+        )}
+      </div>
       {dialog === 'edit' && (
         <RoomEditor state={state} self={self} room={room} onClose={() => setDialog(undefined)} />
       )}
