@@ -14,6 +14,16 @@ const startsWithoutSchemas: Plugin = {
   },
 };
 
+/** V8 keeps a script's text, at two bytes a letter if even one of them is outside Latin-1. */
+const asciiOnly: Plugin = {
+  name: 'ascii-only',
+  generateBundle(_options, bundle) {
+    const escaped = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    for (const file of Object.values(bundle))
+      if (file.type === 'chunk') file.code = file.code.replace(/[\u0080-\uffff]/g, escaped);
+  },
+};
+
 export default defineConfig(({ mode: channel }) => {
   if (!CHANNELS.includes(channel)) throw new Error(`--mode must be one of ${CHANNELS.join(', ')}`);
   const out = `out/${channel}`;
@@ -29,11 +39,16 @@ export default defineConfig(({ mode: channel }) => {
   return {
     main: {
       define: { __CHANNEL__: JSON.stringify(channel) },
+      plugins: [asciiOnly],
+      // Otherwise each of the 6,000 look-alike letters becomes a variable.
+      json: { namedExports: false, stringify: true },
       build: {
+        minify: true,
         target: 'node18',
         outDir: `${out}/main`,
         externalizeDeps: false,
-        rolldownOptions: { external, output },
+        // Names stay, for stack traces. Comments and white space would be half of what is parsed at each start.
+        rolldownOptions: { external, output: { ...output, minify: { mangle: false, compress: false } } },
       },
     },
     preload: {

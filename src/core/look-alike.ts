@@ -1,4 +1,5 @@
-import unhomoglyph from 'unhomoglyph';
+// The package's own function makes one regular expression of all 6,000 letters, at every start.
+import lookAlikes from 'unhomoglyph/data.json' with { type: 'json' };
 
 // Among shorter names, too many honest ones are one letter apart.
 const MIN_LENGTH_FOR_TYPOS = 5;
@@ -7,6 +8,10 @@ export interface Named {
   handle: string;
   names: readonly string[];
 }
+
+const PROTOTYPES: Record<string, string | undefined> = lookAlikes;
+const unhomoglyph = (text: string): string =>
+  Array.from(text, (letter) => PROTOTYPES[letter] ?? letter).join('');
 
 const withoutMarks = (text: string): string => text.normalize('NFKD').replace(/\p{M}/gu, '');
 

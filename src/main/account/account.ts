@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { HOUR_MS } from '../../core/durations.ts';
 import type { AppState, Connection, NoticeName } from '../../core/protocol/app-state.ts';
 import type { BuiltIn } from '../../core/protocol/built-in.ts';
@@ -43,6 +44,9 @@ export interface AccountParts {
   /** Connecting keeps the main process busy, so it waits until the window has its page. */
   pageLoaded: Promise<unknown>;
 }
+
+// Setting up TLS would take the processor from the window, which is drawing the contact list.
+const CONNECT_AFTER_MS = 100;
 
 export interface Account extends Pick<Telephone, 'calls' | 'rooms' | 'rejoinOffer'> {
   server: ServerLink;
@@ -257,7 +261,8 @@ export function openAccount({
   contacts.show();
   telephone.show();
   showHome();
-  void parts.pageLoaded.then(() => {
+  void parts.pageLoaded.then(async () => {
+    await delay(CONNECT_AFTER_MS);
     if (scope.isClosed()) return;
     signaling.connect();
     keeper.checkRegularly(scope);

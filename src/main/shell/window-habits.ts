@@ -9,6 +9,8 @@ import { windowStatePath } from './window.ts';
 
 const SAVE_AFTER_MS = 500;
 const PLACED_WITHIN_MS = 400;
+// The contact list comes first.
+const MENU_AFTER_MS = 200;
 
 function menuOf(items: MenuItem[], commands?: Record<MenuCommand, () => void>): MenuItemConstructorOptions[] {
   return items.map(({ command, submenu, ...item }) => ({
@@ -84,8 +86,7 @@ export function giveHabits(
     label: 'Develop',
     submenu: [{ role: 'reload' }, { role: 'toggleDevTools' }],
   };
-  Menu.setApplicationMenu(
-    Menu.buildFromTemplate(__CHANNEL__ === 'development' ? [...all, forDevelopers] : all),
-  );
+  const template = __CHANNEL__ === 'development' ? [...all, forDevelopers] : all;
+  setTimeout(() => Menu.setApplicationMenu(Menu.buildFromTemplate(template)), MENU_AFTER_MS);
   return () => (timer ? save() : writes.run(() => undefined)).catch(() => undefined);
 }
