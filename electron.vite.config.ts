@@ -43,12 +43,11 @@ export default defineConfig(({ mode: channel }) => {
       // Otherwise each of the 6,000 look-alike letters becomes a variable.
       json: { namedExports: false, stringify: true },
       build: {
-        minify: true,
         target: 'node18',
         outDir: `${out}/main`,
         externalizeDeps: false,
-        // Names stay, for stack traces. Comments and white space would be half of what is parsed at each start.
-        rolldownOptions: { external, output: { ...output, minify: { mangle: false, compress: false } } },
+        // Names and lines stay, for stack traces.
+        rolldownOptions: { external, output: { ...output, comments: false } },
       },
     },
     preload: {
