@@ -1,6 +1,7 @@
 import react from '@vitejs/plugin-react';
 import { defineConfig } from 'electron-vite';
 import type { Plugin } from 'vite';
+import manifest from './package.json' with { type: 'json' };
 
 const CHANNELS = ['production', 'qa', 'development'];
 
@@ -38,7 +39,7 @@ export default defineConfig(({ mode: channel }) => {
   // The targets are those of Electron 25, the oldest runtime that the tests use.
   return {
     main: {
-      define: { __CHANNEL__: JSON.stringify(channel) },
+      define: { __CHANNEL__: JSON.stringify(channel), __VERSION__: JSON.stringify(manifest.version) },
       plugins: [asciiOnly],
       // Otherwise each of the 6,000 look-alike letters becomes a variable.
       json: { namedExports: false, stringify: true },

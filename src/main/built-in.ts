@@ -1,6 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import manifest from '../../package.json';
 import { parseJson } from '../core/parse.ts';
 import { BUILT_IN_FILE, builtInSchema, type BuiltIn } from '../core/protocol/built-in.ts';
 
@@ -9,5 +8,5 @@ export function readBuiltIn(appFolder: string): BuiltIn {
   const path = join(appFolder, BUILT_IN_FILE);
   return existsSync(path)
     ? parseJson(builtInSchema, readFileSync(path, 'utf8'))
-    : { version: 1, appVersion: manifest.version };
+    : { version: 1, appVersion: __VERSION__ };
 }
