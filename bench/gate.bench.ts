@@ -20,8 +20,8 @@ for (const entries of [1000, 1_000_000]) {
     test.setTimeout(600_000);
     await server.start();
     for (const handle of CONTACTS) {
-      await Bot.enrol(server, handle);
-      for (const name of ['Laptop', 'Desk']) await Bot.plant(server, handle, name);
+      const first = await Bot.enrol(server, handle);
+      for (const name of ['Laptop', 'Desk']) await first.link(name);
     }
     fillLog(server.paths.database, entries);
     const { api } = await Bot.enrol(server, 'alice');
