@@ -3,9 +3,11 @@ import { statSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Bot } from '../e2e/support/bot.ts';
 import { fillLog } from '../e2e/support/fill-log.ts';
-import { expect, stateOf, test, viaBridge } from '../e2e/support/world.ts';
+import { expect, test, viaBridge } from '../e2e/support/world.ts';
 
 const MEGABYTE = 1_000_000;
+// The index on disk holds every whole tile, so its size shows when the read is done.
+const [TILE_ENTRIES, ENTRY_BYTES] = [256, 48];
 
 // The smallest log is the baseline.
 for (const entries of [1000, 100_000, 1_000_000]) {
@@ -14,6 +16,8 @@ for (const entries of [1000, 100_000, 1_000_000]) {
     fillLog(world.server.paths.database, entries);
     await Bot.enrol(await world.server.start(), 'bob');
     const alice = await world.launch('alice');
+    const indexBytes = () =>
+      statSync(world.accountFile('alice', 'log-index.v1'), { throwIfNoEntry: false })?.size ?? 0;
     const peak = { resident: 0, heap: 0 };
     const started = performance.now();
     await alice.join(await world.server.invite(), 'alice', 'Alice');
@@ -21,7 +25,7 @@ for (const entries of [1000, 100_000, 1_000_000]) {
       await delay(100);
       const { rss, heapUsed } = await alice.app.evaluate(() => process.memoryUsage());
       Object.assign(peak, { resident: Math.max(peak.resident, rss), heap: Math.max(peak.heap, heapUsed) });
-    } while ((await stateOf(alice)).ownDevices.length === 0);
+    } while (indexBytes() < Math.floor(entries / TILE_ENTRIES) * TILE_ENTRIES * ENTRY_BYTES);
     const read = performance.now();
     expect((await viaBridge(alice, 'contacts.safetyNumber', { handle: 'bob' })).ok).toBe(true);
     console.log({
@@ -30,7 +34,7 @@ for (const entries of [1000, 100_000, 1_000_000]) {
       newContactMs: Math.round(performance.now() - read),
       peakResidentMb: Math.round(peak.resident / MEGABYTE),
       peakHeapMb: Math.round(peak.heap / MEGABYTE),
-      indexMb: Number((statSync(world.accountFile('alice', 'log-index.v1')).size / MEGABYTE).toFixed(1)),
+      indexMb: Number((indexBytes() / MEGABYTE).toFixed(1)),
     });
   });
 }
