@@ -1,4 +1,4 @@
-import { TEST_SIGNALS } from '../src/demo/synthetic-devices.ts';
+import { inBt601, TEST_SIGNALS } from '../src/demo/synthetic-devices.ts';
 
 export const CAMERA = { width: 1280, height: 720, framesPerSecond: 15 };
 const FRAMES = 30;
@@ -7,12 +7,8 @@ const GRAIN = 5;
 /** A Y4M loop that is as hard to encode as a camera's picture: it has detail that sways, and a sensor's grain. */
 export function cameraPicture(name: keyof typeof TEST_SIGNALS) {
   const { width, height, framesPerSecond } = CAMERA;
-  const [red, green, blue] = TEST_SIGNALS[name].colour;
-  const luma = 16 + 0.257 * red + 0.504 * green + 0.098 * blue;
-  const chroma = [
-    128 - 0.148 * red - 0.291 * green + 0.439 * blue,
-    128 + 0.439 * red - 0.368 * green - 0.071 * blue,
-  ].map((value) => Buffer.alloc((width * height) / 4, value));
+  const { luma, chroma } = inBt601(TEST_SIGNALS[name].colour);
+  const chromaPlanes = chroma.map((value) => Buffer.alloc((width * height) / 4, value));
   const frames = Array.from({ length: FRAMES }, (_, frame) => {
     const sway = 40 * Math.sin((2 * Math.PI * frame) / FRAMES);
     const grain = crypto.getRandomValues(new Uint8Array(65_521));
@@ -23,7 +19,7 @@ export function cameraPicture(name: keyof typeof TEST_SIGNALS) {
       const detail = 30 * Math.sin(x / 23 + Math.sin(y / 31)) + 14 * Math.sin(x / 5) * Math.sin(y / 7);
       return luma + detail + GRAIN * (grain[at % grain.length]! / 128 - 1);
     });
-    return [Buffer.from('FRAME\n'), detailed, ...chroma];
+    return [Buffer.from('FRAME\n'), detailed, ...chromaPlanes];
   });
   const header = `YUV4MPEG2 W${width} H${height} F${framesPerSecond}:1 Ip A1:1 C420jpeg\n`;
   return Buffer.concat([Buffer.from(header), ...frames.flat()]);

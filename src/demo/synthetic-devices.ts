@@ -41,14 +41,18 @@ function toneWav(hertz: number): Buffer {
   return Buffer.concat([header, Buffer.from(samples.buffer)]);
 }
 
-/** A plain colour with a white bar that moves across it, in BT.601. */
-function pictureY4m([red, green, blue]: TestSignal['colour'], { height, framesPerSecond }: Camera): Buffer {
-  const width = (height * 16) / 9;
-  const luma = 16 + 0.257 * red + 0.504 * green + 0.098 * blue;
-  const chroma = [
+export const inBt601 = ([red, green, blue]: TestSignal['colour']): { luma: number; chroma: number[] } => ({
+  luma: 16 + 0.257 * red + 0.504 * green + 0.098 * blue,
+  chroma: [
     128 - 0.148 * red - 0.291 * green + 0.439 * blue,
     128 + 0.439 * red - 0.368 * green - 0.071 * blue,
-  ];
+  ],
+});
+
+/** A plain colour with a white bar that moves across it. */
+function pictureY4m(colour: TestSignal['colour'], { height, framesPerSecond }: Camera): Buffer {
+  const width = (height * 16) / 9;
+  const { luma, chroma } = inBt601(colour);
   const frames = Array.from({ length: FRAMES }, (_, frame) => {
     const plane = Buffer.alloc(width * height, luma);
     for (let row = 0; row < height; row++)
