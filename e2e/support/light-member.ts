@@ -25,6 +25,7 @@ export class LightMember {
   readonly events = new EventEmitter().setMaxListeners(0);
   readonly state = { call: null, rooms: [] } as unknown as AppState;
   readonly bot: Bot;
+  api!: ApiClient;
   contacts!: Contacts;
   telephone!: Telephone;
 
@@ -91,11 +92,11 @@ export class LightMember {
       dropIdleConnections() {},
       expectRelays() {},
     };
-    const api = new ApiClient(transport, key);
+    const api = (this.api = new ApiClient(transport, key));
     const keeper = { profile: server.profile, check: async () => {} };
     const index = new LogIndex(join(scratchFolder(opened), 'index'));
     const transparency = new Transparency({ api, keeper, file: stores.log, index, onStatus() {} });
-    const gate = new Gate(transparency, new TrustStore(stores.trust, () => {}), handle);
+    const gate = new Gate(transparency, new TrustStore(stores.trust, () => contacts.show()), handle);
     const devices = new OwnDevices({
       self,
       api,

@@ -133,6 +133,8 @@ export const privateBodySchema = z.discriminatedUnion('type', [
 export type PrivateBody = z.infer<typeof privateBodySchema>;
 
 export const bodySchema = z.discriminatedUnion('type', [
+  // Only saves time: an invite may follow, so the addressee can begin to look up the sender's keys.
+  z.object({ type: z.literal('dialing') }),
   z.object({
     type: z.literal('invite'),
     video: z.boolean(),

@@ -4,6 +4,7 @@ import { randomId } from '../../node/random-id.ts';
 import { inBackground, problemOf, Unreachable } from '../failures.ts';
 import type { CallServices } from './call-services.ts';
 import { Call, type CallPlan } from './call.ts';
+import type { HeadStart } from './head-start.ts';
 import { gatePorts } from './screening.ts';
 
 export interface AccountCallPlan extends CallPlan {
@@ -62,10 +63,15 @@ function record({ departures, history, contacts, rejoinOffer }: CallServices, ca
 }
 
 /** A call with all that an account brings to it: the gate, rooms, ringing others, and a history. */
-export function newAccountCall(services: CallServices, plan: AccountCallPlan, onChange: () => void): Call {
+export function newAccountCall(
+  services: CallServices,
+  plan: AccountCallPlan,
+  onChange: () => void,
+  headStart?: HeadStart,
+): Call {
   const { contacts, rooms, spareKeyPair, rejoinOffer } = services;
   const call: Call = new Call(services, plan, {
-    gate: gatePorts(services),
+    gate: gatePorts(services, (from) => headStart?.take({ callId: plan.id, from })),
     room: plan.roomId === undefined ? undefined : rooms.portsFor(plan.roomId, plan.id),
     ring: ringer(services, plan.id, () => call.isFinished),
     newKeyPair: () => spareKeyPair.take(),

@@ -13,6 +13,7 @@ import { newAccountCall, supersede, type AccountCallPlan } from './account-call.
 import { sendCallMessage } from './call-line.ts';
 import type { CallServices } from './call-services.ts';
 import type { Call } from './call.ts';
+import { HeadStart } from './head-start.ts';
 import { Invites, type Invite } from './invites.ts';
 import { gatePorts } from './screening.ts';
 
@@ -24,6 +25,7 @@ export class CallManager {
   readonly #onCallEnd: () => void;
   readonly #inbox: CallInbox;
   readonly #invites: Invites;
+  readonly #headStart: HeadStart;
   readonly #messages = new SerialQueue();
   /** Stays after it has finished, for as long as the window shows how it ended. */
   #front: Call | undefined;
@@ -34,6 +36,7 @@ export class CallManager {
     this.#onCallEnd = onCallEnd;
     this.#inbox = new CallInbox(services.self, verifyNatively);
     this.#invites = new Invites(services);
+    this.#headStart = new HeadStart(services);
   }
 
   get isBusy(): boolean {
@@ -50,7 +53,9 @@ export class CallManager {
 
   place(handle: string, video: boolean): void {
     if (this.isBusy || !this.#services.contacts.isAccepted(handle)) throw new NotAllowed();
-    this.#begin({ id: randomId(), peer: handle, video, way: { by: 'ringing', handle } });
+    const id = randomId();
+    this.#begin({ id, peer: handle, video, way: { by: 'ringing', handle } });
+    this.#headStart.give(id, handle);
   }
 
   async enterRoom(roomId: string, { microphone, camera }: FirstDevices, ringsMembers = false): Promise<void> {
@@ -156,6 +161,7 @@ export class CallManager {
     const opened = this.#inbox.open(envelope, Date.now(), this.#services.api.clock.estimates);
     if ('dropped' in opened) return log('call message dropped', { reason: opened.dropped });
     const { message } = opened;
+    if (message.body.type === 'dialing') return this.#headStart.hear(message);
     const handling = this.#messages.run(async () => {
       const call = this.#live.find(({ id }) => id === message.callId);
       if (call) void call.model.receive(message);
@@ -219,7 +225,7 @@ export class CallManager {
 
   #begin(plan: AccountCallPlan): void {
     this.#services.departures.withdraw(plan.id);
-    const call = newAccountCall(this.#services, plan, () => this.#show());
+    const call = newAccountCall(this.#services, plan, () => this.#show(), this.#headStart);
     const [present] = this.#live;
     [this.#front, this.#other] = present ? [present, call] : [call, undefined];
     call.model.scope.onClose(this.#onCallEnd);

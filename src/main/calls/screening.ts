@@ -6,15 +6,21 @@ import { inBackground, problemOf } from '../failures.ts';
 import type { Gate } from '../trust/gate.ts';
 import type { CallServices } from './call-services.ts';
 
-/** Takes a person through the gate. `sender` is the key that signed a message in their name, with its view of the log. */
+/**
+ * Takes a person through the gate. `sender` is the key that signed a message in their name, with its view of the log.
+ * `begun` is a lookup of them that was made for this call a moment ago.
+ */
 export async function screen(
   gate: Gate,
   handle: string,
   sender?: { device: string; checkpoint?: string },
+  begun?: Promise<ProvenKeys>,
 ): Promise<Screening> {
   try {
-    const keys = await gate.log.prove(handle);
+    const keys = await (begun ?? gate.log.prove(handle));
     await gate.log.hear(sender?.checkpoint);
+    // The log has grown since, perhaps by a revocation.
+    if (begun && keys.checkpoint.size !== gate.log.latest?.size) return await screen(gate, handle, sender);
     if (sender && !keys.devices.some(({ id }) => id === sender.device)) {
       const detail = 'the call is signed by a key that the log does not list for this person';
       return { result: 'blocked', problem: { kind: 'proofFailed', error: 'unlistedDevice', detail } };
@@ -44,10 +50,15 @@ export async function doubtAboutSigner(
   return isNew ? screening : undefined;
 }
 
-export function gatePorts(services: CallServices): GatePorts {
+/** `takeBegun` gives a lookup of that sender which is under way already. */
+export function gatePorts(
+  services: CallServices,
+  takeBegun?: (sender: Address) => Promise<ProvenKeys> | undefined,
+): GatePorts {
   const { gate, contacts, listing, profileSerial } = services;
   return {
-    screen: (handle, sender) => screen(gate, handle, sender),
+    screen: (handle, sender) =>
+      screen(gate, handle, sender, sender && takeBegun?.({ handle, device: sender.device })),
     acceptKeys: (keys) => acceptKeys(gate, keys),
     checkSelf: () => listing().then((kind) => (kind === 'listed' ? undefined : { kind })),
     async checkSigner(signer) {

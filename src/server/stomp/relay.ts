@@ -16,7 +16,7 @@ const KNOCK_PAUSE_MS = 1000;
 /** Apps repeat these by themselves, perhaps to someone who has gone, or on another member's word. */
 const REPEATED = ['hello', 'sealed'];
 /** A caller sends these without waiting to hear from `/api/calls` that the callee has removed them. */
-const UNAWARE = ['invite', 'end'];
+const UNAWARE = ['dialing', 'invite', 'end'];
 
 /** False for a message that is dropped without a word. Throws for one that its sender should not have tried. */
 async function mayPassBetweenAccounts(
