@@ -11,6 +11,7 @@ import { linkIdOf, ticketOf, type GuestLink } from '../../src/core/protocol/gues
 import { guestHandleOf, type Address } from '../../src/core/protocol/names.ts';
 import { mayFollow, type RoomRecord } from '../../src/core/protocol/room-record.ts';
 import { ratchet, reachOf, type MediaKey } from '../../src/core/sframe/ratchet.ts';
+import { nativeGcm } from '../../src/node/native-gcm.ts';
 import { randomId } from '../../src/node/random-id.ts';
 
 export const deviceOf = (name: string) => createHash('sha256').update(name).digest('hex');
@@ -268,6 +269,7 @@ export class Party {
       newSecret: () => randomBytes(32),
       newKeyPair: newExchangeKeyPair,
       sign: (bytes) => signatureBy(self.device, bytes).toString('base64'),
+      gcm: nativeGcm,
       verify: (signature, bytes, key) => signatureBy(toHex(key), bytes).equals(signature),
       send: (to, body) => this.#post(self, to.handle, body),
       ring: async (_handle, _isFirst, invite) => void invite(),

@@ -10,6 +10,7 @@ import type { ProvenKeys } from '../transparency/lookup.ts';
 import type { CallProblem } from './machine.ts';
 import type { Screening } from './member.ts';
 import type { BodyOf, CallBody, CallMessage, Introduced, Received } from './message.ts';
+import type { Gcm } from './sealed-mail.ts';
 
 /** How this device comes into the call. */
 export type WayIn =
@@ -71,6 +72,7 @@ export interface CallPorts {
   sign: (bytes: Uint8Array) => string;
   verify: Verify;
   sha512?: Sha512;
+  gcm?: Gcm;
   send: (to: CallMessage['to'], body: CallBody) => void;
   /** Has the server let this person into the call, and calls `invite` once a message can reach them. */
   ring: (handle: string, isFirst: boolean, invite: () => void) => Promise<CallProblem | undefined>;

@@ -21,7 +21,7 @@ export class Post {
     this.#ports = ports;
     this.#scope = scope;
     this.ready = KeyExchange.create(callId, ports.self, ports.newKeyPair()).then((exchange) => {
-      this.#keys = { exchange, mail: new SealedMail(exchange), stay: stayOf(exchange.greeting) };
+      this.#keys = { exchange, mail: new SealedMail(exchange, ports.gcm), stay: stayOf(exchange.greeting) };
       // A call that is over stays on screen, but its secrets do not stay with it.
       scope.onClose(() => (this.#keys = undefined));
     });

@@ -1,4 +1,3 @@
-import { gcm } from '@noble/ciphers/aes.js';
 import { numberToBytesBE } from '@noble/curves/utils.js';
 import { concatBytes, fromBase64, toBase64, utf8 } from '../bytes.ts';
 import { tryJson } from '../parse.ts';
@@ -10,6 +9,13 @@ import { knowsMeetings, privateBodySchema, stayOf, type BodyOf, type PrivateBody
 // Enough that the length of a status does not tell "true" from "false".
 const PADDED_TO = 256;
 const NONCE_BYTES = 12;
+
+/** AES-256-GCM, with the tag after the ciphertext. `decrypt` throws for what is not authentic. */
+export type Gcm = (
+  key: Uint8Array,
+  nonce: Uint8Array,
+  associated?: Uint8Array,
+) => Record<'encrypt' | 'decrypt', (bytes: Uint8Array) => Uint8Array>;
 
 interface Channel {
   encapsulation: string;
@@ -28,9 +34,12 @@ export class SealedMail {
   readonly #ownStay: string;
   readonly #to = new WeakMap<KeyHolder, Promise<Channel>>();
   readonly #from = new WeakMap<KeyHolder, Channel>();
+  readonly #gcm: Gcm | Promise<Gcm>;
   #counter = 0n;
 
-  constructor(exchange: KeyExchange) {
+  /** The portable `gcm` is loaded only where none is given, since its tables would slow the app's start. */
+  constructor(exchange: KeyExchange, gcm?: Gcm) {
+    this.#gcm = gcm ?? import('@noble/ciphers/aes.js').then((portable) => portable.gcm);
     this.#exchange = exchange;
     this.#ownStay = stayOf(exchange.greeting);
   }
@@ -42,7 +51,7 @@ export class SealedMail {
     const padded = new Uint8Array(Math.ceil(json.length / PADDED_TO) * PADDED_TO).fill(0x20);
     padded.set(json);
     const nonce = numberToBytesBE(this.#counter++, NONCE_BYTES);
-    const sealed = gcm(secret, nonce, bindingOf(holder, this.#ownStay)).encrypt(padded);
+    const sealed = (await this.#gcm)(secret, nonce, bindingOf(holder, this.#ownStay)).encrypt(padded);
     return {
       type: 'sealed',
       ...(!isKnown && { encapsulation }),
@@ -70,7 +79,11 @@ export class SealedMail {
     if (!knowsMeetings(holder))
       return this.#exchange.seal(key, holder.peer, holder.device, holder.exchangeKey);
     const { encapsulation, secret } = await this.#channelTo(holder);
-    const sealed = gcm(secret, nonceOfEpoch(key.epoch), bindingOf(holder, this.#ownStay)).encrypt(key.secret);
+    const sealed = (await this.#gcm)(
+      secret,
+      nonceOfEpoch(key.epoch),
+      bindingOf(holder, this.#ownStay),
+    ).encrypt(key.secret);
     return { type: 'key', epoch: key.epoch, encapsulation, ciphertext: toBase64(sealed) };
   }
 
@@ -102,7 +115,7 @@ export class SealedMail {
         secret: await this.#exchange.mailSecretFrom(holder.peer, holder.device, encapsulation),
       };
     if (!channel) throw new Error('a sealed message came without its encapsulation');
-    const plain = gcm(channel.secret, nonce, bindingOf(holder, holder.stay)).decrypt(sealed);
+    const plain = (await this.#gcm)(channel.secret, nonce, bindingOf(holder, holder.stay)).decrypt(sealed);
     this.#from.set(holder, channel);
     return plain;
   }

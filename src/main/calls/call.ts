@@ -8,6 +8,7 @@ import type { MediaPlan } from '../../core/protocol/ipc.ts';
 import { isGuestHandle } from '../../core/protocol/names.ts';
 import { MEDIA_KEY_BYTES } from '../../core/sframe/media-frame.ts';
 import { verifyNatively } from '../../node/native-ed25519.ts';
+import { nativeGcm } from '../../node/native-gcm.ts';
 import { randomId } from '../../node/random-id.ts';
 import { inBackground, logFailure, NotAllowed, problemOf } from '../failures.ts';
 import { attend } from './attendance.ts';
@@ -71,6 +72,7 @@ export class Call {
       sign: (bytes) => line.key.sign(bytes),
       verify: verifyNatively,
       sha512: (bytes) => createHash('sha512').update(bytes).digest(),
+      gcm: nativeGcm,
       send: (to, body) => sendCallMessage(line, context.gate, { callId, to, body }),
       isDirect: () => this.#route.via === 'direct',
       onSession: (session) => inBackground('passing on a session', this.#media.passOn(session)),
