@@ -1,6 +1,6 @@
 import { useEffect, type ReactNode } from 'react';
 import type { AppState } from '../core/protocol/app-state.ts';
-import { appState } from './app-state.ts';
+import { drawnState } from './drawn-state.ts';
 import { Home } from './home/Home.tsx';
 import { useObservable } from './observable.ts';
 import { VisitScreen } from './rooms/VisitScreen.tsx';
@@ -32,7 +32,7 @@ function CurrentScreen({ state }: { state: AppState }): ReactNode {
 }
 
 export function App(): ReactNode {
-  const state = useObservable(appState);
+  const state = useObservable(drawnState);
   const handle = state?.screen.name === 'home' ? state.screen.handle : undefined;
   useEffect(() => {
     document.title = handle ? `${text.appName} · @${handle}` : text.appName;

@@ -11,11 +11,13 @@ import { App } from './App.tsx';
 import { followMainProcess } from './app-state.ts';
 import { obeyCommands, pushToTalk } from './call/microphone-keys.ts';
 import { obeyHosts } from './call/obey-hosts.ts';
+import { drawStates } from './drawn-state.ts';
 import { followCalls } from './media/current-media.ts';
 import { soundCues } from './media/cues.ts';
 import { ringWithCalls } from './media/tones.ts';
 
 followCalls();
+drawStates();
 obeyHosts();
 ringWithCalls();
 soundCues();

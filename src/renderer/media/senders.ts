@@ -38,6 +38,8 @@ const layersFor = (height: number): number => (height >= 540 ? 3 : height >= 360
 export class Senders {
   readonly #transceivers: readonly RTCRtpTransceiver[];
   readonly #changes = new SerialQueue();
+  /** Asking a sender blocks the page until WebRTC's thread has answered. */
+  readonly #layersSet = new Map<RTCRtpSender, number>();
 
   constructor(transceivers: readonly RTCRtpTransceiver[], frames: FrameCrypto) {
     this.#transceivers = transceivers;
@@ -60,17 +62,21 @@ export class Senders {
         if (!sender) continue;
         const layers = kind === 'video' && isLayered ? layersFor(track?.getSettings().height ?? 0) : 1;
         // A screen that is not shared would still be given half of the bandwidth.
-        if (kind !== 'audio') await setLayers(sender, kind === 'screen' && !track ? 0 : layers);
+        if (kind !== 'audio') await this.#setLayers(sender, kind === 'screen' && !track ? 0 : layers);
         if (sender.track !== track) await sender.replaceTrack(track);
       }
     });
   }
-}
 
-async function setLayers(sender: RTCRtpSender, count: number): Promise<void> {
-  const parameters = sender.getParameters();
-  const { encodings } = parameters;
-  if (encodings.filter(({ active }) => active).length === Math.min(count, encodings.length)) return;
-  parameters.encodings = encodings.map((encoding, layer) => ({ ...encoding, ...layerOf(layer, count) }));
-  await sender.setParameters(parameters);
+  async #setLayers(sender: RTCRtpSender, count: number): Promise<void> {
+    if (this.#layersSet.get(sender) === count) return;
+    const parameters = sender.getParameters();
+    const { encodings } = parameters;
+    if (encodings.filter(({ active }) => active).length !== Math.min(count, encodings.length)) {
+      parameters.encodings = encodings.map((encoding, layer) => ({ ...encoding, ...layerOf(layer, count) }));
+      await sender.setParameters(parameters);
+    }
+    // A sender that has yet to be negotiated may have no encodings.
+    if (encodings.length > 0) this.#layersSet.set(sender, count);
+  }
 }
