@@ -2,16 +2,15 @@ import { join, resolve } from 'node:path';
 import { app, Menu } from 'electron';
 import { IDENTITIES, registrationFor, startsHidden } from '../core/desktop/system.ts';
 import { messageOf } from '../core/parse.ts';
-
 import { log } from './log.ts';
 import type { Open } from './serve-window.ts';
-
 import { listenForLinks } from './shell/links.ts';
 import { lockDown } from './shell/lockdown.ts';
 import { createPageSession, declarePageScheme, firstScriptServed, PAGE_URL } from './shell/page-session.ts';
 import { asksForRemoteDebugging } from './shell/switches.ts';
 import { SYSTEM } from './shell/system.ts';
 import { createWindow, rememberedWindow } from './shell/window.ts';
+import { readEarly } from './storage/early-reads.ts';
 
 function register(): void {
   const { appUserModelId, desktopName } = registrationFor(SYSTEM, __CHANNEL__);
@@ -27,9 +26,16 @@ async function run(): Promise<Open> {
   const remembered = rememberedWindow();
   const window = createWindow(session, join(__dirname, '../preload/index.cjs'), remembered, isHidden);
   const loading = window.loadURL(PAGE_URL);
+  const dataFolder = join(app.getPath('userData'), 'account');
+  const earlyReads = readEarly(app.name, dataFolder);
   // Most of the main process's code loads while the page runs its own.
   await Promise.race([firstScriptServed(session), loading]);
-  return (await import('./serve-window.ts')).serveWindow(window, loading, { remembered, isHidden });
+  return (await import('./serve-window.ts')).serveWindow(window, loading, {
+    remembered,
+    isHidden,
+    dataFolder,
+    earlyReads,
+  });
 }
 
 register();

@@ -16,6 +16,7 @@ import { dialogsOver } from './shell/dialogs.ts';
 import { allowCapture, isPageUrl } from './shell/page-session.ts';
 import { giveHabits } from './shell/window-habits.ts';
 import { bringForward } from './shell/window.ts';
+import type { EarlyReads } from './storage/early-reads.ts';
 import { systemKeychain } from './storage/keychain.ts';
 
 export type Open = (link: OpenedLink | undefined) => void;
@@ -24,7 +25,7 @@ export type Open = (link: OpenedLink | undefined) => void;
 export async function serveWindow(
   window: BrowserWindow,
   loading: Promise<void>,
-  start: { remembered: WindowState; isHidden: boolean },
+  start: { remembered: WindowState; isHidden: boolean; dataFolder: string; earlyReads: EarlyReads },
 ): Promise<Open> {
   const page = window.webContents;
   const capture = new CapturePolicy(() => application.mayCapture);
@@ -33,12 +34,11 @@ export async function serveWindow(
     if (!window.isDestroyed()) page.send(`pinline:${name}`, payload);
   };
   const dialogs = dialogsOver(window);
-  const dataFolder = join(app.getPath('userData'), 'account');
   const application: Application = new Application({
-    dataFolder,
+    dataFolder: start.dataFolder,
     updateFolder: join(app.getPath('userData'), 'updates'),
     builtIn: readBuiltIn(join(__dirname, '..')),
-    keychain: systemKeychain(app.name),
+    keychain: systemKeychain(app.name, start.earlyReads),
     dialogs,
     emit,
     pageLoaded: Promise.allSettled([loading]),
@@ -73,7 +73,7 @@ export async function serveWindow(
     event.preventDefault();
     void Promise.all([application.close(), windowSaved()]).finally(() => app.exit(0));
   });
-  await Promise.all([loading, application.load()]);
+  await Promise.all([loading, application.load().finally(() => start.earlyReads.clear())]);
   if (start.isHidden) desktop.appear();
   log('started', { screen: application.state.current.screen.name });
   return (openedLink) => {

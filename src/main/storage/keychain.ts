@@ -1,4 +1,5 @@
 import { StorageError } from '../failures.ts';
+import type { EarlyReads } from './early-reads.ts';
 
 // Long enough to type a keychain password; a keychain call can also hang for ever.
 const TIMEOUT_MS = 60_000;
@@ -23,8 +24,9 @@ async function withKeytar<T>(use: (keytar: typeof import('keytar')) => Promise<T
   return result;
 }
 
-export const systemKeychain = (service: string): Keychain => ({
-  read: (account) => withKeytar((keytar) => keytar.getPassword(service, account)),
+/** Answers from `early` for as long as that holds the entry. */
+export const systemKeychain = (service: string, early?: EarlyReads): Keychain => ({
+  read: (account) => withKeytar((keytar) => early?.get(account) ?? keytar.getPassword(service, account)),
   write: (account, value) => withKeytar((keytar) => keytar.setPassword(service, account, value)),
   remove: (account) => withKeytar((keytar) => keytar.deletePassword(service, account)),
 });

@@ -163,16 +163,20 @@ export const loadAccount = (vault: Vault): Promise<Stores['account']> =>
   Stored.load(vault, 'account', accountSchema, { version: 1 });
 
 export async function loadStores(vault: Vault): Promise<Stores> {
-  return {
-    account: await loadAccount(vault),
-    pins: await Stored.load(vault, 'pins', pinsSchema, NO_PINS),
-    log: await Stored.load(vault, 'log', logSchema, EMPTY_LOG),
-    trust: await Stored.load(vault, 'trust', trustSchema, { version: 1, rebuilt: false, records: [] }),
-    contacts: await Stored.load(vault, 'contacts', contactsSchema, NO_CONTACTS),
-    settings: await Stored.load(vault, 'settings', storedSettingsSchema, { version: 1, changed: {} }),
-    history: await Stored.load(vault, 'history', historySchema, { version: 1, calls: [] }),
-    rooms: await Stored.load(vault, 'rooms', roomsSchema, NO_ROOMS),
-  };
+  const loading = [
+    loadAccount(vault),
+    Stored.load(vault, 'pins', pinsSchema, NO_PINS),
+    Stored.load(vault, 'log', logSchema, EMPTY_LOG),
+    Stored.load(vault, 'trust', trustSchema, { version: 1, rebuilt: false, records: [] }),
+    Stored.load(vault, 'contacts', contactsSchema, NO_CONTACTS),
+    Stored.load(vault, 'settings', storedSettingsSchema, { version: 1, changed: {} }),
+    Stored.load(vault, 'history', historySchema, { version: 1, calls: [] }),
+    Stored.load(vault, 'rooms', roomsSchema, NO_ROOMS),
+  ] as const;
+  // So that of several faults the first in this list is reported, and with no read still under way.
+  await Promise.allSettled(loading);
+  const [account, pins, log, trust, contacts, settings, history, rooms] = await Promise.all(loading);
+  return { account, pins, log, trust, contacts, settings, history, rooms };
 }
 
 const REBUILT = {

@@ -11,10 +11,9 @@ import { SerialQueue } from '../../core/serial-queue.ts';
 import { readIfPresent, replaceFile } from '../../node/files.ts';
 import { randomId } from '../../node/random-id.ts';
 import { StorageError } from '../failures.ts';
+import { entryName, IDENTITY_FILE } from './early-reads.ts';
 import type { Keychain } from './keychain.ts';
 import { parseStored, seal, unseal } from './sealed-file.ts';
-
-const IDENTITY_FILE = 'identity.json';
 
 const identitySchema = z.object({ version: z.literal(1), keychainId: randomIdSchema });
 const secretsSchema = z.object({
@@ -41,8 +40,9 @@ async function onDisk<T>(work: Promise<T>): Promise<T> {
 export async function eraseAccount(dir: string, keychain: Keychain): Promise<boolean> {
   const identity = await readIfPresent(join(dir, IDENTITY_FILE)).catch(() => undefined);
   const keychainId = tryJson(identitySchema, identity?.toString('utf8') ?? '')?.keychainId;
-  const remove = async (entry: string): Promise<boolean> =>
-    keychainId !== undefined && Boolean(await keychain.remove(`${keychainId}/${entry}`).catch(() => false));
+  const remove = async (entry: Parameters<typeof entryName>[1]): Promise<boolean> =>
+    keychainId !== undefined &&
+    Boolean(await keychain.remove(entryName(keychainId, entry)).catch(() => false));
   const isClean = (await remove('secrets')) && (await remove('counters'));
   await onDisk(rm(dir, { recursive: true, force: true }));
   return isClean;
@@ -83,10 +83,14 @@ export class Vault {
       return undefined;
     }
     const { keychainId } = parseStored(identitySchema, identity.toString('utf8'), 'identity');
-    const secrets = parseStored(secretsSchema, await keychain.read(`${keychainId}/secrets`), 'identity');
+    const secrets = parseStored(
+      secretsSchema,
+      await keychain.read(entryName(keychainId, 'secrets')),
+      'identity',
+    );
     const { generations } = parseStored(
       countersSchema,
-      await keychain.read(`${keychainId}/counters`),
+      await keychain.read(entryName(keychainId, 'counters')),
       'identity',
     );
     return new Vault({ dir, keychain, keychainId, secrets, generations });
@@ -100,10 +104,10 @@ export class Vault {
       deviceKey: toBase64(randomBytes(32)),
       storageKey: toBase64(randomBytes(32)),
     } as const;
-    await keychain.write(`${keychainId}/secrets`, JSON.stringify(secrets));
-    await keychain.write(`${keychainId}/counters`, JSON.stringify({ version: 1, generations: {} }));
+    await keychain.write(entryName(keychainId, 'secrets'), JSON.stringify(secrets));
+    await keychain.write(entryName(keychainId, 'counters'), JSON.stringify({ version: 1, generations: {} }));
     // A keychain that takes a secret but cannot return it would lose the account at the next start.
-    await keychain.read(`${keychainId}/secrets`);
+    await keychain.read(entryName(keychainId, 'secrets'));
     await onDisk(mkdir(dir, { recursive: true, mode: 0o700 }));
     await onDisk(replaceFile(join(dir, IDENTITY_FILE), JSON.stringify({ version: 1, keychainId })));
     return new Vault({ dir, keychain, keychainId, secrets, generations: {} });
@@ -151,6 +155,6 @@ export class Vault {
   async #count(name: VaultFileName, generation: number): Promise<void> {
     const { keychain, keychainId, generations } = this.#parts;
     generations[name] = generation;
-    await keychain.write(`${keychainId}/counters`, JSON.stringify({ version: 1, generations }));
+    await keychain.write(entryName(keychainId, 'counters'), JSON.stringify({ version: 1, generations }));
   }
 }
