@@ -38,10 +38,16 @@ async function deriveSecrets(baseKey: Uint8Array, keyId: bigint): Promise<Secret
   return { key, salt: new Uint8Array(salt) };
 }
 
-function parametersOf(salt: Uint8Array, counter: bigint, additionalData: PlainBytes): AesGcmParams {
-  const iv = salt.slice();
-  const view = new DataView(iv.buffer);
-  view.setBigUint64(NONCE_BYTES - 8, view.getBigUint64(NONCE_BYTES - 8) ^ counter);
+function parametersOf(
+  salt: Uint8Array,
+  counter: bigint,
+  header: Uint8Array,
+  metadata: Uint8Array,
+): AesGcmParams {
+  const iv = new Uint8Array(salt);
+  for (let at = NONCE_BYTES - 1, rest = counter; rest > 0n; at--, rest >>= 8n)
+    iv[at] = (salt[at] ?? 0) ^ Number(rest & 0xffn);
+  const additionalData = (metadata.length === 0 ? header : concatBytes(header, metadata)) as PlainBytes;
   return { name: 'AES-GCM', iv, additionalData };
 }
 
@@ -59,9 +65,12 @@ export class SframeCipher {
   async encrypt(counter: bigint, metadata: Uint8Array, plaintext: Uint8Array): Promise<Uint8Array> {
     const header = encodeHeader({ keyId: this.#keyId, counter });
     const { key, salt } = await this.#secrets;
-    const parameters = parametersOf(salt, counter, concatBytes(header, metadata));
+    const parameters = parametersOf(salt, counter, header, metadata);
     const sealed = await crypto.subtle.encrypt(parameters, key, plaintext as PlainBytes);
-    return concatBytes(header, new Uint8Array(sealed));
+    const frame = new Uint8Array(header.length + sealed.byteLength);
+    frame.set(header);
+    frame.set(new Uint8Array(sealed), header.length);
+    return frame;
   }
 
   /** Undefined unless the frame and its metadata are authentic. */
@@ -69,11 +78,7 @@ export class SframeCipher {
     const header = decodeHeader(frame);
     if (!header) return undefined;
     const { key, salt } = await this.#secrets;
-    const parameters = parametersOf(
-      salt,
-      header.counter,
-      concatBytes(frame.subarray(0, header.length), metadata),
-    );
+    const parameters = parametersOf(salt, header.counter, frame.subarray(0, header.length), metadata);
     const sealed = frame.subarray(header.length) as PlainBytes;
     try {
       return new Uint8Array(await crypto.subtle.decrypt(parameters, key, sealed));

@@ -27,6 +27,10 @@ function readablePrefix(kind: TrackKind, frame: Uint8Array): Uint8Array {
   return frame.subarray(0, kind === 'audio' ? 0 : isDeltaFrame ? 3 : 10);
 }
 
+/** Sound has no readable bytes, and so needs no copy. */
+const afterPrefix = (prefix: Uint8Array, bytes: Uint8Array): Uint8Array =>
+  prefix.length === 0 ? bytes : concatBytes(prefix, bytes);
+
 /** Encrypts one outgoing track. Make only one per key and kind: a second would repeat its nonces. */
 export class FrameSealer {
   readonly #kind: TrackKind;
@@ -40,7 +44,7 @@ export class FrameSealer {
 
   async seal(frame: Uint8Array): Promise<Uint8Array> {
     const prefix = readablePrefix(this.#kind, frame);
-    return concatBytes(
+    return afterPrefix(
       prefix,
       await this.#cipher.encrypt(this.#counter++, prefix, frame.subarray(prefix.length)),
     );
@@ -69,11 +73,12 @@ class Chain {
   }
 
   keyFor(epoch: number): OpeningKey | undefined {
-    if (epoch > this.reach) return undefined;
+    const inUse = this.#opening.get(epoch);
+    if (inUse ?? epoch > this.reach) return inUse;
     for (let last = this.#steps.at(-1); last && last.epoch < epoch;) this.#steps.push((last = ratchet(last)));
     const key = this.#steps.find((step) => step.epoch === epoch);
     if (!key) return undefined;
-    const opening = this.#opening.get(epoch) ?? {
+    const opening = {
       cipher: new SframeCipher(key.secret, keyIdOf(key, this.#kind)),
       window: new ReplayWindow(),
     };
@@ -126,6 +131,6 @@ export class FrameOpener {
     const plaintext = await key?.cipher.decrypt(prefix, sframe);
     if (!plaintext || !key?.window.admit(header.counter)) return undefined;
     chain?.noteUse(epoch);
-    return concatBytes(prefix, plaintext);
+    return afterPrefix(prefix, plaintext);
   }
 }

@@ -26,13 +26,16 @@ const report = (message: WorkerReport): void => postMessage(message);
 
 const sealers = new Map<TrackKind, FrameSealer>();
 const openings = new Map<string, Opening>();
-const sources = new Map<number, FrameSource>();
+/** By receiver. The name is made once, since it is looked up for every frame. */
+const sources = new Map<number, { source: FrameSource; name: string }>();
 const ownVoice = new OutgoingVoice();
 const voices = new IncomingVoices((state) => report({ type: 'voices', ...state }));
 
+const nameOf = (device: string, kind: TrackKind): string => `${device}/${kind}`;
+
 function openerFor(device: string, kind: TrackKind): FrameOpener {
-  const opening = openings.get(`${device}/${kind}`) ?? { opener: new FrameOpener(kind), failures: 0 };
-  openings.set(`${device}/${kind}`, opening);
+  const opening = openings.get(nameOf(device, kind)) ?? { opener: new FrameOpener(kind), failures: 0 };
+  openings.set(nameOf(device, kind), opening);
   return opening.opener;
 }
 
@@ -58,12 +61,13 @@ function noteOutcome(opening: Opening, source: FrameSource, isOpened: boolean): 
 
 function decrypter(receiver: number): Convert {
   return async (frame) => {
-    const source = sources.get(receiver);
+    const named = sources.get(receiver);
     // Until the device's key has arrived, its frames are no cause for alarm.
-    const opening = source && openings.get(`${source.device}/${source.kind}`);
+    const opening = named && openings.get(named.name);
     if (!opening) return [];
+    const { source, name } = named;
     const plain = await opening.opener.open(new Uint8Array(frame.data));
-    if (sources.get(receiver) !== source || !openings.has(`${source.device}/${source.kind}`)) return [];
+    if (sources.get(receiver) !== named || !openings.has(name)) return [];
     noteOutcome(opening, source, plain !== undefined);
     if (!plain) return [];
     frame.data = plain.buffer as ArrayBuffer;
@@ -72,10 +76,10 @@ function decrypter(receiver: number): Convert {
 }
 
 function setSource(receiver: number, source: FrameSource | undefined): void {
-  const before = sources.get(receiver);
+  const before = sources.get(receiver)?.source;
   // Frames that are held back belong to this receiver.
   if (before?.kind === 'audio') voices.forget(before.device);
-  if (source) sources.set(receiver, source);
+  if (source) sources.set(receiver, { source, name: nameOf(source.device, source.kind) });
   else sources.delete(receiver);
 }
 
@@ -105,7 +109,7 @@ addEventListener('message', ({ data: command }: MessageEvent<WorkerCommand>) => 
   if (command.type === 'peerGone') voices.forget(command.device);
   for (const kind of TRACK_KINDS) {
     if (command.type === 'ownKey') sealers.set(kind, new FrameSealer(command.key, kind));
-    else if (command.type === 'peerGone') openings.delete(`${command.device}/${kind}`);
+    else if (command.type === 'peerGone') openings.delete(nameOf(command.device, kind));
     else openerFor(command.device, kind).addKey(command.key);
   }
 });
