@@ -4,13 +4,13 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { enrolmentBytes, publicKeyHash, signInBytes } from '../../src/core/protocol/api.ts';
 import { parseInvitation } from '../../src/core/protocol/invitation.ts';
 import { logTrustOf } from '../../src/core/protocol/profile.ts';
-import { destinationOf } from '../../src/core/protocol/signaling.ts';
+import { destinationOf, queueOf } from '../../src/core/protocol/signaling.ts';
 import { verifyCheckpoint } from '../../src/core/transparency/checkpoint.ts';
 import { LogVerifier } from '../../src/core/transparency/log-verifier.ts';
 import { leafHash, nodeHash } from '../../src/core/transparency/merkle.ts';
 import { randomId } from '../../src/node/random-id.ts';
-
-import { Bot, http } from '../support/bot.ts';
+import { encodeFrame } from '../../src/server/stomp/frame.ts';
+import { Bot, http, openSocket } from '../support/bot.ts';
 import { LightMember } from '../support/light-member.ts';
 import { TestServer } from '../support/server.ts';
 
@@ -227,6 +227,38 @@ describe('STOMP', () => {
 
     await caller.bot.api.changeContact('request', 'leaver');
     expect(JSON.parse((await inbox.nextFrame()).body).kind).toBe('contactsChanged');
+  });
+
+  test('keeps an invite until the device has read it, however often its connection dies first', async () => {
+    const [caller, absent] = [await Bot.enrol(server, 'persistent'), await Bot.enrol(server, 'absent')];
+    await caller.befriend(absent);
+    const [outbox, to] = [await caller.stomp(), { handle: 'absent' }];
+    const invite = caller.envelope(to, { type: 'invite' } as any);
+    outbox.send('SEND', { destination: destinationOf(to), receipt: 'kept' }, JSON.stringify(invite));
+    expect((await outbox.nextFrame()).command).toBe('RECEIPT');
+
+    /** Whether the server sends the invite. To the server, a device that answers no ping has read nothing. */
+    async function connect(reads: boolean) {
+      const link = await openSocket(server, '/stomp', 'v12.stomp', await absent.api.token());
+      if (!reads) link.socket.pong = () => {};
+      let heard = '';
+      const ask = async (command: string, headers: Record<string, string>) => {
+        link.socket.send(encodeFrame(command, { ...headers, receipt: command }));
+        while (!heard.includes(`receipt-id:${command}`)) heard += await link.next();
+      };
+      link.socket.send(encodeFrame('CONNECT', { 'accept-version': '1.2' }));
+      await ask('SUBSCRIBE', { id: '0', destination: queueOf(absent.key.id) });
+      await ask('UNSUBSCRIBE', { id: '0' });
+      link.socket.terminate();
+      return heard.includes(invite.signature);
+    }
+    for (const [reads, isSent] of [
+      [false, true],
+      [false, true],
+      [true, true],
+      [true, false],
+    ])
+      expect(await connect(reads)).toBe(isSent);
   });
 
   test('sends heart-beats, and drops a device that promised them and fell silent', async () => {

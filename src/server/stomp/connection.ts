@@ -118,7 +118,20 @@ export class StompConnection {
     this.#subscription = { id, cancel };
     this.#announcePresence();
     await this.#services.bus.broker.flush();
-    for (const message of await takeWaitingInvites(this.#services.db, this.#device.device)) deliver(message);
+    await takeWaitingInvites(this.#services.db, this.#device.device, (messages, forget) => {
+      for (const message of messages) deliver(message);
+      this.#onceRead(forget);
+    });
+  }
+
+  /** Every WebSocket answers a ping, and only after it has read all that came before. So old apps confirm too. */
+  #onceRead(work: () => Promise<void>): void {
+    this.#socket.once('pong', () => {
+      this.#inOrder
+        .run(work)
+        .catch((error: unknown) => this.#logger.warn({ err: error }, 'delivered invites were not forgotten'));
+    });
+    this.#socket.ping();
   }
 
   #announcePresence(): void {

@@ -103,15 +103,36 @@ export async function trackInvites(
     .execute();
 }
 
+/** `forget` is to be called once the device has the messages. It spares an invite that has been sent again since. */
+type HandOver = (messages: QueueMessage[], forget: () => Promise<void>) => void | Promise<void>;
+
 /** An invite whose caller is still waiting rings. Any other is a missed call. */
-export async function takeWaitingInvites(db: Database, device: string): Promise<QueueMessage[]> {
-  const rows = await db.deleteFrom('waiting_invites').where('device', '=', device).returningAll().execute();
-  return rows
-    .sort((a, b) => a.sent_at - b.sent_at)
-    .map(({ envelope, sent_at, ended_at }) => {
-      const invite = parseJson(envelopeSchema, envelope);
-      return ended_at === null && Date.now() - sent_at < RING_TIMEOUT_MS
-        ? invite
-        : { v: 1, kind: 'missedCall', invite };
-    });
+export async function takeWaitingInvites(
+  db: Database,
+  device: string,
+  handOver: HandOver = (_messages, forget) => forget(),
+): Promise<QueueMessage[]> {
+  const rows = await db
+    .selectFrom('waiting_invites')
+    .selectAll()
+    .where('device', '=', device)
+    .orderBy('sent_at')
+    .execute();
+  const messages = rows.map(({ envelope, sent_at, ended_at }): QueueMessage => {
+    const invite = parseJson(envelopeSchema, envelope);
+    return ended_at === null && Date.now() - sent_at < RING_TIMEOUT_MS
+      ? invite
+      : { v: 1, kind: 'missedCall', invite };
+  });
+  async function forget(): Promise<void> {
+    for (const { call_id, sent_at } of rows)
+      await db
+        .deleteFrom('waiting_invites')
+        .where('device', '=', device)
+        .where('call_id', '=', call_id)
+        .where('sent_at', '=', sent_at)
+        .execute();
+  }
+  if (messages.length > 0) await handOver(messages, forget);
+  return messages;
 }
