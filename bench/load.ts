@@ -19,8 +19,8 @@ const FIRST = { rate: 200, seconds: 10 };
 const SET_UPS = [
   { rate: 50, seconds: 5 },
   { rate: 100, seconds: 5 },
-  // As long as a heart-beat's period, so that every connection beats once.
-  { rate: 200, seconds: 10 },
+  // Three periods of the heart-beats. In a shorter run, one pause of the machine decides the p99.
+  { rate: 200, seconds: 30 },
 ];
 const WHOLE_CALLS = [
   { rate: 25, seconds: 5 },
