@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest';
 import { destinationOf } from '../../src/core/protocol/signaling.ts';
 import { Bot } from '../support/bot.ts';
 import { LightMember } from '../support/light-member.ts';
@@ -6,6 +6,7 @@ import { TestServer } from '../support/server.ts';
 
 const opened = new AsyncDisposableStack();
 afterAll(() => opened.disposeAsync());
+afterEach(() => void vi.restoreAllMocks());
 
 let server: TestServer;
 beforeAll(async () => {
@@ -32,6 +33,8 @@ async function acquainted(...handles: [string, string]) {
 /** Places a call, and keeps the caller's lookup from leaving until the callee's has been answered. */
 async function dialSlowly(caller: LightMember, callee: LightMember) {
   const { promise: released, resolve: release } = Promise.withResolvers<void>();
+  // However slow this machine is, the early lookup stays fresh.
+  vi.spyOn(performance, 'now').mockReturnValue(performance.now());
   const lookUp = caller.api.lookUpKeys.bind(caller.api);
   vi.spyOn(caller.api, 'lookUpKeys').mockImplementationOnce((handle) => released.then(() => lookUp(handle)));
   const lookups = vi.spyOn(callee.api, 'lookUpKeys');
@@ -47,8 +50,6 @@ const outcomeAt = async (member: LightMember) => {
 
 test('the two lookups overlap, and the callee shows nothing until the invite comes', async () => {
   const { caller, callee } = await acquainted('ann', 'ben');
-  // However slow this machine is, the early lookup stays fresh.
-  using _clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now());
   const { release, lookups } = await dialSlowly(caller, callee);
   expect(callee.state.call).toBeNull();
   release();
@@ -58,7 +59,6 @@ test('the two lookups overlap, and the callee shows nothing until the invite com
 
 test('a key that enters the log after the early lookup still stops the call', async () => {
   const { caller, callee } = await acquainted('cat', 'dan');
-  using _clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now());
   const { release } = await dialSlowly(caller, callee);
   await Bot.plant(server, 'cat', 'Planted');
   release();

@@ -326,6 +326,19 @@ describe('lost and withheld messages', () => {
 });
 
 describe('coming back', () => {
+  test('to a large room, one hears those who speak first, and the muted a moment later', async () => {
+    const party = await roomOf(10);
+    const [speaker, returner, ...muted] = party.inCall;
+    for (const { model } of muted) model.meeting.status.announce({ ...DEVICES, microphone: false });
+    returner.hangUp();
+    await party.pass(500);
+    const back = party.enter(returner.handle);
+    await party.pass(500);
+    expect(party.inCall.filter((other) => back.hears(other))).toEqual([speaker]);
+    await party.pass(3000);
+    expect([party.inCall.length, party.deaf]).toEqual([10, []]);
+  });
+
   test.each([2, 4])('someone whose app was killed rejoins a call of %i', async (size) => {
     const party = await groupOf(size);
     party.of('p1').crash();
