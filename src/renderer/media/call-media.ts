@@ -137,8 +137,13 @@ export class CallMedia {
       isStrong: this.#settings().strongNoiseSuppression,
     });
     this.#watch.watch(audio.track, !audio.wanted);
-    this.#frames.setVoiceMode(!audio.wanted && !soundOf(screen) ? 'muted' : isGroup ? 'gated' : 'constant');
+    this.#frames.setVoiceMode(this.#isSilent() ? 'muted' : isGroup ? 'gated' : 'constant');
     this.#link?.sync();
+  }
+
+  #isSilent(): boolean {
+    const { audio, screen } = this.state.get().local;
+    return !audio.wanted && !soundOf(screen);
   }
 
   /** A newcomer cannot decode until a key frame comes under a key that it holds. */
@@ -222,7 +227,11 @@ export class CallMedia {
       frames: this.#frames,
       local: () => {
         const { local } = this.state.get();
-        return { ...local, audio: { ...local.audio, track: this.#sound.track } };
+        // A sender with no track encodes nothing.
+        return {
+          ...local,
+          audio: { ...local.audio, track: this.#isSilent() ? undefined : this.#sound.track },
+        };
       },
       peers: () => this.#peers.devices,
       demandOf: (device) => this.#demands.get(device) ?? this.#firstDemand(device),

@@ -3,10 +3,7 @@ import { durationMsOf, PAUSE_LEVEL, pauseFrame, withLevel } from '../../core/med
 import type { EncodedFrame, VoiceMode } from './frame-protocol.ts';
 import { OpusMeter } from './opus-meter.ts';
 
-/**
- * Which frames of the microphone are sent. The encoder runs on while muted, so that unmuting waits for nothing, and
- * the timestamps tell receivers how long the gap was.
- */
+/** Which frames of the microphone are sent. None is while muted, even before the encoder has stopped. */
 export class OutgoingVoice {
   #mode: VoiceMode = 'muted';
   #changes = 0;
