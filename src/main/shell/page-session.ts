@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
-import { protocol, type Session, type Streams } from 'electron';
+import { protocol, type ProtocolResponse, type Session, type Streams } from 'electron';
 import { sharesSound } from '../../core/desktop/system.ts';
 import type { CapturePolicy } from './capture.ts';
 import { SYSTEM } from './system.ts';
@@ -40,25 +40,30 @@ export function declarePageScheme(): void {
 
 export const isPageUrl = (url: string | undefined): boolean => url?.startsWith(PAGE_ROOT) ?? false;
 
-async function serveFile(pageFolder: string, url: string): Promise<Response> {
+async function serveFile(pageFolder: string, url: string): Promise<ProtocolResponse> {
   const path = url.slice(PAGE_ROOT.length);
   const type = CONTENT_TYPES[extname(path)];
   const isBuiltFile = isPageUrl(url) && /^(assets\/)?\w[\w.-]*$/.test(path);
   const content = type && isBuiltFile && (await readFile(join(pageFolder, path)).catch(() => undefined));
-  if (!content) return new Response('Not found', { status: 404 });
-  return new Response(content, {
+  if (!content) return { statusCode: 404, mimeType: 'text/plain', data: Buffer.from('Not found') };
+  return {
+    data: content,
     headers: {
       'content-type': type,
       'content-security-policy': CONTENT_SECURITY_POLICY,
       'x-content-type-options': 'nosniff',
     },
-  });
+  };
 }
 
 /** The window's session: it can load the app's own files and nothing else. */
 export function createPageSession(pageFolder: string): Session {
   const session = freshSession();
-  session.protocol.handle(SCHEME, (request) => serveFile(pageFolder, request.url));
+  // eslint-disable-next-line @typescript-eslint/no-deprecated -- `handle` would load all of Node's fetch before the page
+  session.protocol.registerBufferProtocol(
+    SCHEME,
+    ({ url }, answer) => void serveFile(pageFolder, url).then(answer),
+  );
   session.webRequest.onBeforeRequest(({ url }, answer) => {
     const isDevTooling =
       DEV_SERVER !== undefined && (isPageUrl(url.replace(/^ws/, 'http')) || url.startsWith('devtools:'));
