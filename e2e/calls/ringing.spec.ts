@@ -51,7 +51,7 @@ test('while it rings both apps reach Janus, but nothing is captured and no media
   const sides = [await watch(alice), await watch(bob)];
   await alice.call('bob');
   for (const side of sides) await expect.poll(side.states).toEqual(['connected', 'connected']);
-  await expect.poll(() => types).toEqual(['invite', 'ringing', 'prepare', 'prepare']);
+  await expect.poll(() => types).toEqual(['dialing', 'invite', 'ringing', 'prepare', 'prepare']);
 
   for (const side of sides)
     expect([await side.captured(), await side.keys(), await side.soundSent()]).toEqual([[], [], 0]);
@@ -59,14 +59,20 @@ test('while it rings both apps reach Janus, but nothing is captured and no media
     const capture = () => navigator.mediaDevices.getUserMedia({ audio: true }).catch((error) => error.name);
     expect(await page.evaluate(capture)).toBe('NotAllowedError');
   }
-  expect(types).toHaveLength(4);
+  expect(types).toHaveLength(5);
 
-  // The screen between the answer and the call's own is gone too soon to be looked at from outside.
+  // The screen between the answer and the call's own shows only while the microphone is slow to open.
   const whileConnecting = await bob.page.evaluateHandle(() => {
     const labels: string[] = [];
+    const { getUserMedia } = navigator.mediaDevices;
+    let onSeen: (value: unknown) => void;
+    const seen = new Promise((resolve) => (onSeen = resolve));
+    navigator.mediaDevices.getUserMedia = (wanted) =>
+      seen.then(() => getUserMedia.call(navigator.mediaDevices, wanted));
     new MutationObserver((_changes, observer) => {
-      const stage = document.querySelector('.stage.connecting:not(.live)');
+      const stage = document.querySelector('.stage:not(.ringing, .live)');
       if (!stage) return;
+      onSeen(stage);
       observer.disconnect();
       const buttons = [...stage.querySelectorAll('button')];
       labels.push(...buttons.map(({ textContent }) => textContent));

@@ -111,12 +111,12 @@ test('without Janus a call goes directly; no address is sent before the answer, 
   await expect(callStatus(alice)).toHaveText('Ringing…');
   await expect
     .poll(() => bodies.map(({ type }) => type))
-    .toEqual(['invite', 'ringing', 'prepare', 'prepare']);
+    .toEqual(['dialing', 'invite', 'ringing', 'prepare', 'prepare']);
   expect(await connections.evaluate(({ length }) => length)).toBe(0);
   await bob.button('Answer').click();
   await Promise.all([expectToReceive(alice, 'bob'), expectToReceive(bob, 'alice')]);
   expect(new Set(bodies.map(({ type }) => type))).toEqual(
-    new Set(['invite', 'ringing', 'prepare', 'accept', 'reveal', 'key', 'sealed']),
+    new Set(['dialing', 'invite', 'ringing', 'prepare', 'accept', 'reveal', 'key', 'sealed']),
   );
   expect(bodies.map(({ ciphertext = '' }) => atob(ciphertext)).join()).not.toContain('typ host');
   await expect(alice.button('Add person')).toBeHidden();
