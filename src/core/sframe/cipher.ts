@@ -67,10 +67,7 @@ export class SframeCipher {
     const { key, salt } = await this.#secrets;
     const parameters = parametersOf(salt, counter, header, metadata);
     const sealed = await crypto.subtle.encrypt(parameters, key, plaintext as PlainBytes);
-    const frame = new Uint8Array(header.length + sealed.byteLength);
-    frame.set(header);
-    frame.set(new Uint8Array(sealed), header.length);
-    return frame;
+    return concatBytes(header, new Uint8Array(sealed));
   }
 
   /** Undefined unless the frame and its metadata are authentic. */

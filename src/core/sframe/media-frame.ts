@@ -73,12 +73,11 @@ class Chain {
   }
 
   keyFor(epoch: number): OpeningKey | undefined {
-    const inUse = this.#opening.get(epoch);
-    if (inUse ?? epoch > this.reach) return inUse;
+    if (epoch > this.reach) return undefined;
     for (let last = this.#steps.at(-1); last && last.epoch < epoch;) this.#steps.push((last = ratchet(last)));
     const key = this.#steps.find((step) => step.epoch === epoch);
     if (!key) return undefined;
-    const opening = {
+    const opening = this.#opening.get(epoch) ?? {
       cipher: new SframeCipher(key.secret, keyIdOf(key, this.#kind)),
       window: new ReplayWindow(),
     };
